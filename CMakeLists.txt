@@ -1,0 +1,48 @@
+cmake_minimum_required(VERSION 3.21)
+project(norkit VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "NOR flash chips in software, with a driver and tools")
+
+# Inside another project only the libraries are built, and they depend on nothing.
+option(NORKIT_TOOLS "Build the norkit command and the HDL glue" ${PROJECT_IS_TOP_LEVEL})
+option(NORKIT_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
+option(NORKIT_TESTS "Build the tests and examples; needs every test tool" OFF)
+option(NORKIT_BENCH "Build the benchmarks" OFF)
+option(NORKIT_WERROR "Treat compiler warnings as errors" OFF)
+set(NORKIT_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(cmake/Compiler.cmake)
+include(cmake/Library.cmake)
+
+# Adds each of these folders that has a CMakeLists.txt.
+function(norkit_add_folders)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB scripts CONFIGURE_DEPENDS ${folder}/CMakeLists.txt)
+    foreach(script IN LISTS scripts)
+      cmake_path(GET script PARENT_PATH parent)
+      add_subdirectory(${parent})
+    endforeach()
+  endforeach()
+endfunction()
+
+norkit_add_folders(sim driver)
+if(NORKIT_TOOLS)
+  norkit_add_folders(host host/* cli hdl)
+endif()
+if(NORKIT_TESTS)
+  enable_testing()
+  include(cmake/Testing.cmake)
+  norkit_add_folders(examples/* tests/*)
+endif()
+if(NORKIT_BENCH)
+  norkit_add_folders(bench bench/*)
+endif()
+if(NORKIT_INSTALL)
+  include(cmake/Install.cmake)
+endif()
