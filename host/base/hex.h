@@ -1,0 +1,18 @@
+/* Bytes as hexadecimal digits, and back. */
+#ifndef HOST_BASE_HEX_H
+#define HOST_BASE_HEX_H
+
+#include <stdint.h>
+
+#include "host/base/buffer.h"
+
+/* 0 to 15, or -1. */
+int hex_digit(char character);
+/* Turns 2 * `count` digits into `count` bytes; false if one is no digit. */
+bool hex_decode(const char *digits, size_t count, uint8_t *bytes);
+/* Adds two upper-case digits for each byte. */
+void hex_encode(struct buffer *text, const uint8_t *bytes, size_t count);
+/* Steps over a leading "0x". */
+const char *hex_skip_prefix(const char *text);
+
+#endif
