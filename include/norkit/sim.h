@@ -60,8 +60,12 @@ enum norsim_option {
                                 operation; at first -1, never */
     NORSIM_OPT_FLOAT_LEVEL,  /* what a line that nobody drives reads as; at first 1 */
     NORSIM_OPT_SEED,         /* the seed of what is random from now on */
-    NORSIM_OPT_EARLY_DQ7     /* 1: on a parallel part, the last status read of an operation has
+    NORSIM_OPT_EARLY_DQ7,    /* 1: on a parallel part, the last status read of an operation has
                                 the true DQ7 beside status in the other bits; at first 0 */
+    NORSIM_OPT_TIME_SCALE,   /* busy and power-up times, in millionths; at first 1000000 */
+    NORSIM_OPT_ABSENT,       /* 1: no chip is fitted, and the bus floats; at first 0 */
+    NORSIM_OPT_DISTURB,      /* 1: a cut program also harms the rest of its sector; at first 0 */
+    NORSIM_OPT_TORN_FAILS    /* the percentage of programs into torn cells that fail; at first 0 */
 };
 
 NORSIM_API int norsim_set(struct norsim *chip, enum norsim_option option, int64_t value);
@@ -133,6 +137,23 @@ NORSIM_API int norsim_peek(struct norsim *chip, uint32_t offset, void *out, size
 NORSIM_API int norsim_load_field(struct norsim *chip, const char *field, const void *data,
                                  size_t length);
 NORSIM_API int norsim_peek_field(struct norsim *chip, const char *field, void *out, size_t length);
+/* The size of the smallest erasable sector at `offset`, as the chip is now set up; 0 outside it. */
+NORSIM_API uint32_t norsim_sector_size(struct norsim *chip, uint32_t offset);
+/* Whether a program at `offset` would now be refused as protected. */
+NORSIM_API bool norsim_is_protected(struct norsim *chip, uint32_t offset);
+
+/* ---- Snapshots: copy on write, so they cost what changes afterwards ---- */
+
+struct norsim_snapshot;
+
+/* The whole chip, with its time, options, wear and flaws. NULL if there is no memory. */
+NORSIM_API struct norsim_snapshot *norsim_snapshot(const struct norsim *chip);
+/* Into any chip of the same part, else NORSIM_ERR_PART. The chip keeps its handlers, rule levels
+ * and report counts. The snapshot stays as it is. */
+NORSIM_API int norsim_restore(struct norsim *chip, const struct norsim_snapshot *snapshot);
+NORSIM_API void norsim_snapshot_free(struct norsim_snapshot *snapshot);
+/* A second chip in the same state, with the same rule levels, no handlers and no reports. */
+NORSIM_API struct norsim *norsim_clone(const struct norsim *chip);
 
 /* ---- The checker ---- */
 
