@@ -19,7 +19,8 @@ struct chipfile;
 struct chipfile *chipfile_open(const char *path, const struct chip_spec *spec,
                                enum chipfile_mode mode, struct error *error);
 struct norsim *chipfile_chip(const struct chipfile *file);
-const char *chipfile_sidecar_path(const struct chipfile *file);
+/* Fails if `path`, an output, is the image or the sidecar. */
+bool chipfile_spares(const struct chipfile *file, const char *path, struct error *error);
 /* Call after each bus step. Cheap. False once a write has failed. */
 bool chipfile_follow(struct chipfile *file, struct error *error);
 /* Writes every operation that has ended. */

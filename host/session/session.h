@@ -54,6 +54,10 @@ bool session_sync(struct session *session, struct error *error);
 struct norsim *session_chip(const struct session *session);
 struct reporter *session_reporter(const struct session *session);
 const struct session_config *session_config(const struct session *session);
+/* False if the user has turned the rule off. */
+bool session_checks(const struct session *session, enum norsim_rule rule);
+/* Fails if `path`, an output, is one of the session's inputs or a part of its chip file. */
+bool session_spares(const struct session *session, const char *path, struct error *error);
 /* The session closes the tap. */
 void session_add_tap(struct session *session, struct tap *tap);
 

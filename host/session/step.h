@@ -38,6 +38,10 @@ struct step {
     uint64_t start, end; /* chip time; filled in for taps */
 };
 
+/* As scripts spell them, in the order of their enums; each list ends in NULL. */
+extern const char *const pin_names[];
+extern const char *const pin_level_names[];
+
 /* Returns a norsim status. */
 int step_apply(struct step *step, struct norsim *chip);
 

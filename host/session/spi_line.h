@@ -1,0 +1,25 @@
+/* Builds the `spi` statement of one command, step by step. Start from {0}. */
+#ifndef HOST_SESSION_SPI_LINE_H
+#define HOST_SESSION_SPI_LINE_H
+
+#include "host/base/buffer.h"
+#include "host/session/step.h"
+
+struct spi_line {
+    struct buffer text;
+    struct buffer sent;    /* by the latest steps, not in `text` yet */
+    struct buffer answers; /* of the whole command */
+    uint64_t received;     /* by the latest steps, not in `text` yet */
+    enum step_kind kind;   /* of those steps */
+    unsigned io;
+    bool has_opcode;
+    bool too_long; /* for its answers to fit on a line */
+};
+
+void spi_line_begin(struct spi_line *line);
+void spi_line_add(struct spi_line *line, const struct step *step);
+/* Completes `text`, with its newline. False if there was no memory. */
+bool spi_line_end(struct spi_line *line);
+void spi_line_free(struct spi_line *line);
+
+#endif
