@@ -127,9 +127,9 @@ NORDRV_API int32_t nordrv_poll(struct nordrv *flash, uint32_t elapsed_us);
 /* Polls and delays until the job ends. */
 NORDRV_API int nordrv_wait(struct nordrv *flash);
 
-/* Pauses the job, so that nordrv_read() works outside the sectors that the chip is changing. If the
- * job turns out to have failed, it ends and this returns its status. With no job, both do nothing.
- */
+/* Pauses the job, so that nordrv_read() works outside the sectors that the chip is changing. A chip
+ * with no suspend command first finishes its page or sector. If the job turns out to have failed,
+ * it ends and this returns its status. With no job, both do nothing. */
 NORDRV_API int nordrv_suspend(struct nordrv *flash);
 NORDRV_API int nordrv_resume(struct nordrv *flash);
 
@@ -140,8 +140,8 @@ enum nordrv_lifetime {
     NORDRV_PERSISTENT /* until it is changed again; never for ever */
 };
 
-/* The first run of protected bytes at or after `offset`, by any means; length 0 if there is none.
- */
+/* The first run of protected bytes at or after `offset`; length 0 if there is none. It cannot see
+ * a parallel chip's WP# pin. NORDRV_ERR_UNSUPPORTED if an SFDP chip has BP bits set. */
 NORDRV_API int nordrv_find_protected(struct nordrv *flash, uint32_t offset,
                                      struct nordrv_range *found);
 /* Each changes exactly this range and leaves the rest as it is, or returns NORDRV_ERR_ALIGN. A

@@ -48,7 +48,8 @@ enum nordrv_port_flag {
     NORDRV_PORT_QPI = 1 << 5,          /* QUAD, WIDE_ADDRESS: the opcode on four lanes too */
     NORDRV_PORT_STAY_SPI = 1 << 6,     /* use QPI only to get a chip out of that mode */
     NORDRV_PORT_X16 = 1 << 7,          /* a parallel bus of 16 bits, not 8 */
-    NORDRV_PORT_VERIFY = 1 << 8        /* read each write back, even if the chip has error bits */
+    NORDRV_PORT_VERIFY = 1 << 8,       /* read each write back, even if the chip has error bits */
+    NORDRV_PORT_NO_RDID = 1 << 9       /* the chip is an FL-D: do not try the 9Fh that it lacks */
 };
 
 /* Set the members that you do not use to 0. A later version reads a member that it adds only if a

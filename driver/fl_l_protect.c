@@ -1,0 +1,248 @@
+/* FL-L protection (7.6). Volatile ranges use the block locks. Persistent ones use the BP bits and
+ * the pointer, which between them leave one span open. */
+#include "protect.h"
+
+#define SR1_RANGE_BITS 0x7C /* BP, TBPROT and, on the S25FL128L, SEC */
+#define POINTER_OFF UINT32_C(0xFFFFFFFF)
+#define FL_L_CR1NV 2
+
+static bool uses_block_locks(struct device *dev)
+{
+    return nordrv_spi_register(dev, CR2) & FL_L_CR2_WPS;
+}
+
+static bool registers_frozen(struct device *dev)
+{
+    return nordrv_spi_register(dev, CR1) & FL_L_CR1_SRP1;
+}
+
+static struct span bp_open_span(struct device *dev)
+{
+    uint8_t sr1 = nordrv_spi_register(dev, SR1);
+    return nordrv_bp_open_span(dev, sr1, nordrv_spi_register(dev, CR1));
+}
+
+static bool contains(struct span outer, struct span inner)
+{
+    return outer.start <= inner.start && inner.end <= outer.end;
+}
+
+static bool fits_block_locks(const struct device *dev, struct span range)
+{
+    return (range.start == 0 || nordrv_lock_end(dev, range.start - 1) == range.start) &&
+           nordrv_lock_end(dev, range.end - 1) == range.end;
+}
+
+/* Sets the block locks to `map`, less what lies in `lifted`. If they were not in use, they also
+ * take over what the BP bits protect, since the two exclude each other. */
+static int use_block_locks(struct device *dev, const struct lock_map *map, struct span lifted)
+{
+    struct span open = {0, dev->info.size};
+    if (!uses_block_locks(dev)) {
+        if (registers_frozen(dev)) {
+            return NORDRV_ERR_LOCKED;
+        }
+        open = bp_open_span(dev);
+        nordrv_fl_l_write_volatile(dev, CR2, nordrv_spi_register(dev, CR2) | FL_L_CR2_WPS);
+        if (!uses_block_locks(dev)) {
+            return nordrv_serial_refusal(dev);
+        }
+    }
+    int status = NORDRV_OK;
+    for (uint32_t at = 0, i = 0; at < dev->info.size && !status;
+         at = nordrv_lock_end(dev, at), i++) {
+        bool kept = map && lock_map_get(map, i) && (at < lifted.start || at >= lifted.end);
+        status =
+            nordrv_lock_set(dev, NORDRV_VOLATILE, at, kept || at < open.start || at >= open.end);
+    }
+    return status;
+}
+
+static int change_volatile(struct device *dev, const struct change *change)
+{
+    bool in_use = uses_block_locks(dev);
+    if (!change->protect) {
+        if (!contains(nordrv_pointer_open_span(dev), change->range)) {
+            return NORDRV_ERR_PROTECTED;
+        }
+        if (!in_use && contains(bp_open_span(dev), change->range)) {
+            return NORDRV_OK;
+        }
+    }
+    if (!fits_block_locks(dev, change->range)) {
+        return NORDRV_ERR_ALIGN;
+    }
+    int status = in_use ? NORDRV_OK : use_block_locks(dev, NULL, (struct span){0, 0});
+    return status ? status
+                  : nordrv_lock_set_range(dev, NORDRV_VOLATILE, change->range, change->protect);
+}
+
+/* ---- Persistent settings ---- */
+
+struct setting {
+    uint8_t sr1;
+    uint32_t pointer;
+    struct span pointer_open;
+};
+
+/* The pointer that narrows what the BP bits leave open to `want` (Table 38). */
+static bool aim_pointer(const struct device *dev, struct span bp, struct span want,
+                        struct setting *setting)
+{
+    if (want.start >= want.end) {
+        setting->pointer = FL_L_POINTER_ALL;
+        setting->pointer_open = (struct span){0, 0};
+        return true;
+    }
+    if (bp.end == want.end) {
+        setting->pointer = want.start | FL_L_POINTER_BELOW;
+        setting->pointer_open = (struct span){want.start, dev->info.size};
+        return bp.start < want.start;
+    }
+    setting->pointer = want.end - 0x1000;
+    setting->pointer_open = (struct span){0, want.end};
+    return bp.start == want.start && bp.end > want.end;
+}
+
+/* Prefers the BP bits alone, which other software understands. CMP stays as it is. */
+static bool find_setting(struct device *dev, struct span want, struct setting *setting)
+{
+    struct span all = {0, dev->info.size};
+    uint8_t sr1 = nordrv_spi_register(dev, SR1);
+    uint8_t cr1 = nordrv_spi_register(dev, CR1);
+    bool bp_in_use = !uses_block_locks(dev);
+    for (int with_pointer = 0; with_pointer < 2; with_pointer++) {
+        for (unsigned bits = 0; bits <= (bp_in_use ? SR1_RANGE_BITS : 0); bits += 4) {
+            *setting = (struct setting){bp_in_use ? (uint8_t)((sr1 & SR1_SRWD) | bits) : sr1,
+                                        POINTER_OFF, all};
+            struct span bp = bp_in_use ? nordrv_bp_open_span(dev, setting->sr1, cr1) : all;
+            if (with_pointer ? aim_pointer(dev, bp, want, setting) : nordrv_same_span(bp, want)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static int write_setting(struct device *dev, const struct setting *setting)
+{
+    bool move_pointer = !nordrv_same_span(nordrv_pointer_open_span(dev), setting->pointer_open);
+    if (move_pointer && nordrv_serial_nv_locked(dev)) {
+        return NORDRV_ERR_LOCKED;
+    }
+    int status = NORDRV_OK;
+    if ((setting->sr1 ^ nordrv_spi_register(dev, SR1)) & SR1_RANGE_BITS) {
+        status = nordrv_serial_write_status(dev, setting->sr1, 0);
+    }
+    if (status != NORDRV_OK || !move_pointer) {
+        return status;
+    }
+    nordrv_spi_prepare_at(dev, FL_L_4SPRP, 4, setting->pointer & (dev->info.size - 1));
+    status = nordrv_spi_write(dev, NULL, 0, REGISTER_MAX_US);
+    return status || nordrv_same_span(nordrv_pointer_open_span(dev), setting->pointer_open)
+               ? status
+               : NORDRV_ERR_FAILED;
+}
+
+static int change_stored(struct device *dev, const struct change *change)
+{
+    struct span old;
+    struct setting setting;
+    nordrv_serial_open_span(dev, &old);
+    struct span open = old;
+    if (!nordrv_change_span(&open, change)) {
+        return NORDRV_ERR_ALIGN;
+    }
+    if (nordrv_same_span(open, old)) {
+        return NORDRV_OK;
+    }
+    return find_setting(dev, open, &setting) ? write_setting(dev, &setting) : NORDRV_ERR_ALIGN;
+}
+
+/* The non-volatile registers read as their volatile copies (Table 42), so only a reset shows what
+ * they hold. The block locks are carried across it. */
+struct carried {
+    bool in_use;
+    struct lock_map map;
+};
+
+static int reveal_stored(struct device *dev, struct carried *carried)
+{
+    if (registers_frozen(dev)) {
+        return NORDRV_ERR_LOCKED;
+    }
+    carried->in_use = uses_block_locks(dev);
+    if (carried->in_use) {
+        nordrv_lock_save(dev, NORDRV_VOLATILE, &carried->map);
+    }
+    nordrv_serial_reset(dev);
+    return -dev->fault;
+}
+
+static int restore(struct device *dev, const struct carried *carried, struct span lifted,
+                   int status)
+{
+    int result = carried->in_use ? use_block_locks(dev, &carried->map, lifted) : NORDRV_OK;
+    return status ? status : result;
+}
+
+int nordrv_fl_l_change(struct nordrv *flash, const struct change *change)
+{
+    struct device *dev = device_of(flash);
+    if (change->lifetime == NORDRV_VOLATILE) {
+        return change_volatile(dev, change);
+    }
+    if (!change->protect && !fits_block_locks(dev, change->range) && uses_block_locks(dev)) {
+        return NORDRV_ERR_ALIGN;
+    }
+    struct carried carried;
+    int status = reveal_stored(dev, &carried);
+    if (status != NORDRV_OK || (status = nordrv_probe_serial(flash, dev->port)) != NORDRV_OK) {
+        return status;
+    }
+    status = change_stored(dev, change);
+    bool lift = !change->protect && status == NORDRV_OK;
+    return restore(dev, &carried, lift ? change->range : (struct span){0, 0}, status);
+}
+
+int nordrv_fl_l_lock_region(struct nordrv *flash, unsigned region)
+{
+    struct device *dev = device_of(flash);
+    uint8_t lock_bit = (uint8_t)(1U << (FL_L_CR1_LB_SHIFT + region));
+    struct carried carried;
+    int status = reveal_stored(dev, &carried);
+    if (status != NORDRV_OK) {
+        return status;
+    }
+    /* This comes before the probe, whose volatile QUAD must not be stored with the lock bit. */
+    nordrv_serial_recover(dev);
+    uint8_t cr1 = nordrv_spi_register(dev, CR1) | lock_bit;
+    uint8_t address_bytes = 3 + (nordrv_spi_register(dev, CR2) & FL_L_CR2_ADS);
+    nordrv_spi_prepare_at(dev, OP_WRAR, address_bytes, FL_L_CR1NV);
+    status = nordrv_spi_write(dev, &cr1, 1, REGISTER_MAX_US);
+    if (status == NORDRV_OK && !(nordrv_spi_register(dev, CR1) & lock_bit)) {
+        status = nordrv_serial_refusal(dev);
+    }
+    if (dev->fault || nordrv_probe_serial(flash, dev->port) != NORDRV_OK) {
+        return -dev->fault;
+    }
+    return restore(dev, &carried, (struct span){0, 0}, status);
+}
+
+int nordrv_fl_l_freeze(struct device *dev)
+{
+    if (registers_frozen(dev)) {
+        return NORDRV_OK;
+    }
+    /* SRP1 locks QPIEX out too, and the next probe needs that. Quad reads stay as they are. */
+    if (dev->io == NORDRV_X4) {
+        nordrv_spi_command(dev, FL_L_QPIEX);
+        nordrv_delay(dev, 2);
+        dev->io = NORDRV_X1;
+    }
+    nordrv_fl_l_write_volatile(dev, CR1, nordrv_spi_register(dev, CR1) | FL_L_CR1_SRP1);
+    if (registers_frozen(dev)) {
+        return NORDRV_OK;
+    }
+    return nordrv_serial_refusal(dev);
+}

@@ -1,0 +1,295 @@
+/* Parallel bus cycles and command sequences, and the steps of a parallel job. */
+#include "parallel.h"
+
+#define LONGEST_BUSY_MS 2100000UL /* an S29GL01GP chip erase may take 2,048 s */
+
+static void transfer(struct device *dev, uint32_t offset, const void *tx, void *rx, size_t length)
+{
+    struct nordrv_parallel_op op = {offset, tx, rx, length};
+    if (!dev->fault && dev->port->parallel(dev->port->user, &op) != 0) {
+        dev->fault = -NORDRV_ERR_BUS;
+    }
+}
+
+void nordrv_amd_write(struct device *dev, uint32_t offset, uint16_t value)
+{
+    uint32_t width = bus_width(dev);
+    uint8_t bytes[2] = {(uint8_t)value, (uint8_t)(value >> 8)};
+    transfer(dev, offset & ~(width - 1), bytes, NULL, width);
+}
+
+static uint16_t read_word(struct device *dev, uint32_t offset)
+{
+    uint32_t width = bus_width(dev);
+    uint8_t bytes[2] = {0};
+    transfer(dev, offset & ~(width - 1), NULL, bytes, width);
+    return (uint16_t)(bytes[0] | (unsigned)bytes[1] << 8);
+}
+
+uint8_t nordrv_amd_read(struct device *dev, uint32_t offset)
+{
+    return (uint8_t)read_word(dev, offset);
+}
+
+uint8_t nordrv_amd_table(struct device *dev, uint32_t index)
+{
+    return nordrv_amd_read(dev, index << dev->part.parallel.table_shift);
+}
+
+/* ---- Command sequences (12.1) ---- */
+
+/* Bytes AAAh and 555h are words 555h and 2AAh on a 16-bit bus. A chip that has only 8 bits takes
+ * the word addresses as byte addresses. */
+static void unlock(struct device *dev)
+{
+    bool doubled = dev->part.parallel.table_shift;
+    nordrv_amd_write(dev, doubled ? 0xAAA : 0x555, 0xAA);
+    nordrv_amd_write(dev, doubled ? 0x555 : 0x2AA, 0x55);
+}
+
+void nordrv_amd_command(struct device *dev, enum amd_command command)
+{
+    unlock(dev);
+    nordrv_amd_write(dev, dev->part.parallel.table_shift ? 0xAAA : 0x555, command);
+}
+
+uint8_t nordrv_amd_autoselect(struct device *dev, uint32_t index)
+{
+    nordrv_amd_command(dev, AMD_AUTOSELECT);
+    uint8_t value = nordrv_amd_table(dev, index);
+    nordrv_amd_write(dev, 0, AMD_RESET);
+    return value;
+}
+
+void nordrv_amd_exit_command_set(struct device *dev)
+{
+    nordrv_amd_write(dev, 0, AMD_EXIT);
+    nordrv_amd_write(dev, 0, 0);
+}
+
+void nordrv_amd_exit_secured_silicon(struct device *dev)
+{
+    nordrv_amd_command(dev, AMD_EXIT);
+    nordrv_amd_write(dev, 0, 0);
+}
+
+bool nordrv_amd_lock_bit(struct device *dev, enum amd_command enter, uint32_t offset)
+{
+    nordrv_amd_command(dev, enter);
+    bool set = !(nordrv_amd_read(dev, offset) & 1);
+    nordrv_amd_exit_command_set(dev);
+    return set;
+}
+
+/* ---- Status (7.8) ---- */
+
+/* The status bits with DQ6 set if the chip is busy, else 0. */
+static uint8_t busy_status(struct device *dev, uint32_t offset)
+{
+    uint8_t first = nordrv_amd_read(dev, offset);
+    uint8_t second = nordrv_amd_read(dev, offset);
+    return (first ^ second) & DQ6_TOGGLE ? second | DQ6_TOGGLE : 0;
+}
+
+void nordrv_amd_settle(struct device *dev)
+{
+    struct parallel_part *part = &dev->part.parallel;
+    for (uint32_t ms = 0; ms < LONGEST_BUSY_MS; ms++) {
+        uint8_t status = busy_status(dev, 0);
+        if (!status) {
+            return;
+        }
+        /* Only the three-cycle reset ends an abort, and it ends a failure too. On an 8-bit bus, a
+         * chip that is not yet identified may want either set of addresses. */
+        if (status & (DQ1_ABORTED | DQ5_FAILED)) {
+            uint8_t shift = part->table_shift;
+            if (!dev->info.size && bus_width(dev) == 1) {
+                part->table_shift = ms % 2 == 0;
+            }
+            nordrv_amd_command(dev, AMD_RESET);
+            part->table_shift = shift;
+        }
+        nordrv_delay(dev, 1000);
+    }
+    nordrv_fail(dev, NORDRV_ERR_TIMEOUT);
+}
+
+void nordrv_amd_cancel(struct device *dev)
+{
+    nordrv_amd_settle(dev);
+    /* A program command that lacks only its data would take a reset for that. Ones do no harm. */
+    nordrv_amd_write(dev, 0, 0xFFFF);
+    nordrv_amd_settle(dev);
+    nordrv_amd_write(dev, 0, AMD_RESET);
+}
+
+static int check(struct device *dev)
+{
+    struct parallel_part *part = &dev->part.parallel;
+    uint8_t errors = part->buffer_step ? DQ5_FAILED | DQ1_ABORTED : DQ5_FAILED;
+    uint8_t status = busy_status(dev, dev->job.offset);
+    /* What looks like an error may be array data, if the operation ended between the reads. */
+    if (status & errors) {
+        status = busy_status(dev, dev->job.offset);
+        if (status & errors & DQ1_ABORTED) {
+            nordrv_amd_command(dev, AMD_RESET);
+            return NORDRV_ERR_ABORTED;
+        }
+        if (status & DQ5_FAILED) {
+            nordrv_amd_write(dev, 0, AMD_RESET);
+            part->saw_dq5 = true;
+            return NORDRV_ERR_FAILED;
+        }
+    }
+    return status ? STILL_BUSY : NORDRV_OK;
+}
+
+int nordrv_amd_await(struct device *dev, uint32_t max_us)
+{
+    dev->job.offset = 0; /* every overlay shows its status there (8.2) */
+    dev->part.parallel.buffer_step = false;
+    return nordrv_await(dev, max_us);
+}
+
+/* ---- The array ---- */
+
+static void read_array(struct device *dev, uint32_t offset, uint8_t *out, size_t length)
+{
+    uint32_t odd = bus_width(dev) - 1;
+    if (length > 0 && (offset & odd)) {
+        *out++ = (uint8_t)(read_word(dev, offset++) >> 8);
+        length--;
+    }
+    if (length > odd) {
+        transfer(dev, offset, NULL, out, length & ~(size_t)odd);
+    }
+    if (length & odd) {
+        out[length - 1] = nordrv_amd_read(dev, offset + (uint32_t)length - 1);
+    }
+}
+
+/* Bytes of a bus word that lie outside the range go out as FFh, which changes nothing. */
+static void write_data(struct device *dev, uint32_t offset, const uint8_t *data, uint32_t length)
+{
+    uint32_t odd = bus_width(dev) - 1;
+    if (offset & odd) {
+        nordrv_amd_write(dev, offset++, (uint16_t)((unsigned)*data++ << 8 | 0xFF));
+        length--;
+    }
+    if (length > odd) {
+        transfer(dev, offset, data, NULL, length & ~odd);
+    }
+    if (length & odd) {
+        nordrv_amd_write(dev, offset + length - 1, 0xFF00 | data[length - 1]);
+    }
+}
+
+uint32_t nordrv_amd_program_word(struct device *dev, uint32_t offset, const uint8_t *data,
+                                 uint32_t length)
+{
+    uint32_t width = bus_width(dev);
+    length = min_u32(length, width - (offset & (width - 1)));
+    nordrv_amd_command(dev, AMD_PROGRAM);
+    write_data(dev, offset, data, length);
+    return length;
+}
+
+static void begin_program(struct device *dev)
+{
+    struct job *job = &dev->job;
+    struct parallel_part *part = &dev->part.parallel;
+    uint32_t page = dev->info.page_size;
+    uint32_t odd = bus_width(dev) - 1;
+    uint32_t length = min_u32(job->end - job->offset, page - (job->offset & (page - 1)));
+    uint32_t words = ((job->offset & odd) + length + odd) >> odd;
+
+    /* The buffer takes as long for one word as for all, so a few go faster one by one. */
+    part->buffer_step = words > 1 && words * part->word.typical_us >= part->buffer.typical_us;
+    if (!part->buffer_step) {
+        job->time = part->word;
+        job->step_length = nordrv_amd_program_word(dev, job->offset, job->data, length);
+        return;
+    }
+    job->time = part->buffer;
+    job->step_length = length;
+    unlock(dev);
+    nordrv_amd_write(dev, job->offset, AMD_LOAD_BUFFER);
+    nordrv_amd_write(dev, job->offset, (uint16_t)(words - 1));
+    write_data(dev, job->offset, job->data, length);
+    nordrv_amd_write(dev, job->offset, AMD_CONFIRM_BUFFER);
+}
+
+static void begin_erase(struct device *dev)
+{
+    struct job *job = &dev->job;
+    struct parallel_part *part = &dev->part.parallel;
+    part->buffer_step = false;
+    nordrv_amd_command(dev, AMD_ERASE_SETUP);
+    if (job->end - job->offset == dev->info.size && part->chip.max_us) {
+        job->time = part->chip;
+        job->step_length = dev->info.size;
+        nordrv_amd_command(dev, AMD_CHIP_ERASE);
+    } else {
+        job->time = part->sector;
+        job->step_length = nordrv_sector_size(dev, job->offset);
+        unlock(dev);
+        nordrv_amd_write(dev, job->offset, AMD_SECTOR_ERASE);
+    }
+}
+
+static void begin(struct device *dev)
+{
+    dev->verify = true; /* a refused write sets no status bit */
+    dev->part.parallel.saw_dq5 = false;
+    if (dev->job.data) {
+        begin_program(dev);
+    } else {
+        begin_erase(dev);
+    }
+}
+
+static bool is_protected(struct device *dev, uint32_t offset, uint32_t end)
+{
+    const struct parallel_part *part = &dev->part.parallel;
+    while (offset < end) {
+        uint32_t size = nordrv_sector_size(dev, offset);
+        offset &= ~(size - 1);
+        /* Autoselect may mirror the PPB alone (12.1), so it is only for chips without DYBs. */
+        if (part->has_asp ? nordrv_amd_lock_bit(dev, AMD_ENTER_DYB, offset) ||
+                                nordrv_amd_lock_bit(dev, AMD_ENTER_PPB, offset)
+                          : nordrv_amd_autoselect(dev, (offset >> part->table_shift) +
+                                                           ID_SECTOR_PROTECTED) == 1) {
+            return true;
+        }
+        offset += size;
+    }
+    return false;
+}
+
+/* Software cannot read WP#. Its sign is a step that ends well and leaves that sector unwritten. */
+static bool was_held_by_wp(struct device *dev)
+{
+    const struct job *job = &dev->job;
+    const struct parallel_part *part = &dev->part.parallel;
+    uint32_t start = max_u32(job->offset, part->wp_sector.start);
+    uint32_t end = min_u32(job->offset + job->step_length, part->wp_sector.end);
+    return !part->saw_dq5 && start < end && !nordrv_reads_back(dev, start, job->data, end - start);
+}
+
+static int finish(struct device *dev, int status)
+{
+    if (status == NORDRV_ERR_FAILED) {
+        nordrv_amd_cancel(dev); /* a lost cycle leaves the chip inside a sequence */
+        nordrv_amd_settle(dev);
+        if (was_held_by_wp(dev)) {
+            status = NORDRV_ERR_PROTECTED;
+        }
+    }
+    dev->job.step_length = 0;
+    if (nordrv_amd_autoselect(dev, ID_MANUFACTURER) != dev->info.id[0]) {
+        nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
+    }
+    return status;
+}
+
+const struct bus nordrv_parallel_bus = {read_array, is_protected, begin, check, finish};

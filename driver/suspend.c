@@ -1,0 +1,97 @@
+/* Pausing a job, so that a read can get in. */
+#include "parallel.h"
+#include "serial.h"
+
+#define MIN_RUN_US 100 /* tRNS, tERS, tPRS: with less after a resume, the chip makes no progress   \
+                        */
+
+static bool can_suspend(const struct device *dev)
+{
+    uint8_t family = dev->info.family;
+    return family == NORDRV_FAMILY_CFI ? !dev->job.data && dev->part.parallel.erase_suspend
+                                       : family >= NORDRV_FAMILY_FL_S;
+}
+
+static bool is_fl_s_program(const struct device *dev)
+{
+    return dev->info.family == NORDRV_FAMILY_FL_S && dev->job.data;
+}
+
+static int suspend_chip(struct device *dev, uint32_t max_us)
+{
+    struct job *job = &dev->job;
+    if (!is_parallel(dev->port)) {
+        nordrv_spi_command(dev, is_fl_s_program(dev) ? FL_S_PGSP : OP_SUSPEND);
+        return nordrv_await(dev, max_us);
+    }
+    uint32_t offset = job->offset;
+    nordrv_amd_write(dev, offset, AMD_SUSPEND);
+    if (job->data) {
+        job->offset ^= dev->info.size / 2; /* a program-suspended sector may not be read (7.8) */
+    }
+    int status = nordrv_await(dev, max_us);
+    job->offset = offset;
+    return status;
+}
+
+static int pause_step(struct device *dev)
+{
+    struct job *job = &dev->job;
+    if (job->step_length == dev->info.size) {
+        return NORDRV_OK; /* a chip erase cannot be suspended, and leaves nothing to read */
+    }
+    if (dev->chip_suspended && job->elapsed_us < dev->run_until_us) {
+        uint32_t rest = min_u32(dev->run_until_us - job->elapsed_us, MIN_RUN_US);
+        nordrv_delay(dev, rest);
+        job->elapsed_us += rest;
+    }
+    int status = dev->bus->check(dev);
+    dev->chip_suspended = status == STILL_BUSY && can_suspend(dev);
+    if (status != STILL_BUSY) {
+        return status;
+    }
+    if (job->elapsed_us > job->time.max_us) {
+        return nordrv_fail(dev, NORDRV_ERR_TIMEOUT);
+    }
+    /* If the chip misses the suspend, the step still ends within its own maximum. */
+    uint32_t left = job->time.max_us - job->elapsed_us;
+    return dev->chip_suspended ? suspend_chip(dev, left) : nordrv_await(dev, left);
+}
+
+int nordrv_suspend(struct nordrv *flash)
+{
+    struct device *dev = device_of(flash);
+    const struct job *job = &dev->job;
+    if (dev->state != RUNNING && dev->state != RESUMED) {
+        return -dev->fault;
+    }
+    int status = outcome(dev, pause_step(dev));
+    if (status != NORDRV_OK) {
+        return nordrv_conclude(dev, status);
+    }
+    uint32_t last = job->offset + job->step_length - 1;
+    dev->unreadable.start = job->offset & ~(nordrv_sector_size(dev, job->offset) - 1);
+    dev->unreadable.end = (last | (nordrv_sector_size(dev, last) - 1)) + 1;
+    dev->state = SUSPENDED;
+    return NORDRV_OK;
+}
+
+int nordrv_resume(struct nordrv *flash)
+{
+    struct device *dev = device_of(flash);
+    if (dev->state != SUSPENDED) {
+        return -dev->fault;
+    }
+    if (dev->chip_suspended && dev->job.step_length != dev->info.size) {
+        if (is_parallel(dev->port)) {
+            nordrv_amd_write(dev, dev->job.offset, AMD_RESUME);
+        } else {
+            nordrv_spi_command(dev, is_fl_s_program(dev) ? FL_S_PGRS : OP_RESUME);
+            /* A chip that missed the resume looks like one that has finished. */
+            dev->verify = dev->verify || !(nordrv_spi_register(dev, SR1) & SR1_WIP);
+        }
+    }
+    dev->run_until_us = dev->job.elapsed_us + MIN_RUN_US;
+    dev->state = RESUMED;
+    return -dev->fault;
+}
