@@ -32,7 +32,7 @@ bool nordrv_change_span(struct span *open, const struct change *change)
 int nordrv_bp_change(struct device *dev, const struct change *change)
 {
     uint8_t sr1 = nordrv_spi_register(dev, SR1);
-    uint8_t cr1 = dev->info.family == NORDRV_FAMILY_FL_S ? nordrv_spi_register(dev, CR1) : 0;
+    uint8_t cr1 = dev->family == NORDRV_FAMILY_FL_S ? nordrv_spi_register(dev, CR1) : 0;
     struct span old = nordrv_bp_open_span(dev, sr1, cr1);
     struct span open = old;
     bool one_span = nordrv_change_span(&open, change);

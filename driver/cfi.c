@@ -80,7 +80,8 @@ static uint32_t read_regions(struct device *dev, uint32_t size, bool top_boot)
             sectors > (size - offset) / sector_size) {
             return 0;
         }
-        nordrv_add_region(dev, offset, sector_size, sectors);
+        dev->info.regions[dev->info.region_count++] =
+            (struct nordrv_region){offset, sector_size, sectors};
         offset += sectors * sector_size;
         total += sectors;
     }

@@ -31,11 +31,6 @@ const struct nordrv_info *nordrv_get_info(const struct nordrv *flash)
     return &((const struct device *)(const void *)flash->opaque.bytes)->info;
 }
 
-void nordrv_add_region(struct device *dev, uint32_t offset, uint32_t size, uint32_t count)
-{
-    dev->info.regions[dev->info.region_count++] = (struct nordrv_region){offset, size, count};
-}
-
 static uint32_t sector_size_at(const struct nordrv_info *info, uint32_t offset)
 {
     const struct nordrv_region *region = &info->regions[info->region_count - 1];
@@ -142,7 +137,7 @@ static int start_job(struct nordrv *flash, uint32_t offset, const void *data, si
     if (!data && !(nordrv_is_boundary(dev, offset) && nordrv_is_boundary(dev, end))) {
         return NORDRV_ERR_ALIGN;
     }
-    if (dev->bus->is_protected(dev, offset, end)) {
+    if (dev->bus->is_protected && dev->bus->is_protected(dev, offset, end)) {
         return nordrv_conclude(dev, NORDRV_ERR_PROTECTED);
     }
     dev->job.data = data;

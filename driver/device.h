@@ -4,6 +4,13 @@
 
 #include <norkit/driver.h>
 
+/* docs/porting.md lists what NORDRV_SMALL leaves out. */
+#ifdef NORDRV_SMALL
+#define FULL_BUILD false
+#else
+#define FULL_BUILD true
+#endif
+
 enum state { IDLE, RUNNING, RESUMED, SUSPENDED, ASLEEP };
 
 /* What bus->check() returns while the chip works. */
@@ -38,7 +45,7 @@ struct erase_type {
 };
 
 /* Rows of serial_part.erase: the sector, then the blocks in any order. */
-#define ERASE_TYPES 4
+#define ERASE_TYPES 3
 
 struct serial_part {
     uint8_t family;
@@ -75,7 +82,7 @@ struct device;
 struct bus {
     /* These report a failure through device.fault. */
     void (*read)(struct device *dev, uint32_t offset, uint8_t *out, size_t length);
-    bool (*is_protected)(struct device *dev, uint32_t offset, uint32_t end);
+    bool (*is_protected)(struct device *dev, uint32_t offset, uint32_t end); /* or NULL */
     /* Starts the job's next step, and sets its length and time. */
     void (*begin)(struct device *dev);
     /* STILL_BUSY, NORDRV_OK, or an error that it has cleared from the chip. */
@@ -86,19 +93,23 @@ struct bus {
 
 /* What is used most comes first, where the shortest instructions reach it. */
 struct device {
-    struct nordrv_spi_op op; /* the serial command being built */
     uint8_t state;
-    uint8_t fault;  /* minus a status that lasts until the next probe; it stops all traffic */
-    uint8_t io;     /* lanes of an ordinary serial command: 4 in QPI mode, else 1 */
-    uint8_t verify; /* read this step back */
-    const struct nordrv_port *port;
-    const struct bus *bus;
-    struct job job;
+    uint8_t fault;       /* minus a status that lasts until the next probe; it stops all traffic */
+    uint8_t family;      /* as in `info` */
+    bool verify;         /* read this step back */
+    bool refused;        /* the chip flagged an error as soon as it got this step */
+    bool chip_suspended; /* the last pause was the chip's own, and needs its resume command */
+    uint8_t io;          /* lanes of an ordinary serial command: 4 in QPI mode, else 1 */
+    uint8_t max_mhz;     /* of every serial command but array reads */
     uint8_t address_bytes;      /* of array commands */
     uint8_t four_byte_opcodes;  /* 0 or 1 */
     uint8_t mode_address_bytes; /* FL-L: of the commands that follow its address mode */
     uint8_t latency;            /* FL-L */
     struct read_mode read;
+    struct nordrv_spi_op op; /* the serial command being built */
+    const struct nordrv_port *port;
+    const struct bus *bus;
+    struct job job;
     struct nordrv_info info;
     union {
         struct serial_part serial;
@@ -106,7 +117,6 @@ struct device {
     } part;
     uint32_t run_until_us;  /* the job.elapsed_us before which a suspend would starve the step */
     struct span unreadable; /* while suspended */
-    bool chip_suspended;    /* the pause is the chip's own, and needs its resume command */
 };
 
 static inline struct device *device_of(struct nordrv *flash)
@@ -170,7 +180,6 @@ void nordrv_delay(const struct device *dev, uint32_t us);
 int nordrv_admit(const struct device *dev, uint32_t offset, size_t length);
 uint32_t nordrv_sector_size(const struct device *dev, uint32_t offset);
 bool nordrv_is_boundary(const struct device *dev, uint32_t offset);
-void nordrv_add_region(struct device *dev, uint32_t offset, uint32_t size, uint32_t count);
 /* Whether the array has the zeros of `data`, or for no data is blank. */
 bool nordrv_reads_back(struct device *dev, uint32_t offset, const uint8_t *data, uint32_t length);
 /* The way out of a job, and of any other call that has used the chip. */

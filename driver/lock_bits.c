@@ -7,7 +7,7 @@ uint32_t nordrv_lock_end(const struct device *dev, uint32_t offset)
 {
     uint32_t size = nordrv_sector_size(dev, offset);
     /* Only the first and the last block have a bit for each sector (FL-L 7.6.2). */
-    if (dev->info.family == NORDRV_FAMILY_FL_L && offset >= FL_L_BLOCK &&
+    if (dev->family == NORDRV_FAMILY_FL_L && offset >= FL_L_BLOCK &&
         offset < dev->info.size - FL_L_BLOCK) {
         size = FL_L_BLOCK;
     }
@@ -53,7 +53,7 @@ static int write_bit(struct device *dev, enum nordrv_lifetime kind, uint32_t off
         return nordrv_amd_program_lock(dev, command_set(kind), offset, !set);
     }
     uint32_t max_us = dev->part.serial.program_max_us;
-    if (dev->info.family == NORDRV_FAMILY_FL_S && kind == NORDRV_VOLATILE) {
+    if (dev->family == NORDRV_FAMILY_FL_S && kind == NORDRV_VOLATILE) {
         uint8_t dyb = set ? 0x00 : 0xFF;
         nordrv_spi_prepare_at(dev, FL_S_DYBWR, 4, offset);
         return nordrv_spi_write(dev, &dyb, 1, max_us);

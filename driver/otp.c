@@ -9,7 +9,7 @@ static int admit(const struct device *dev, uint32_t offset, size_t length,
     if (status != NORDRV_OK) {
         return status;
     }
-    uint8_t family = dev->info.family;
+    uint8_t family = dev->family;
     if (is_parallel(dev->port) && family == NORDRV_FAMILY_GL_P) {
         *area = &nordrv_gl_p_otp;
     } else if (!is_parallel(dev->port) && family >= NORDRV_FAMILY_FL_S) {

@@ -117,5 +117,6 @@ int nordrv_probe_parallel(struct nordrv *flash, const struct nordrv_port *port)
     if (process == GL_P_PROCESS) {
         match_gl_p(dev);
     }
+    dev->family = dev->info.family;
     return -dev->fault;
 }

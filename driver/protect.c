@@ -9,7 +9,7 @@ int nordrv_find_protected(struct nordrv *flash, uint32_t offset, struct nordrv_r
     if (status != NORDRV_OK) {
         return status;
     }
-    if (dev->info.family == NORDRV_FAMILY_SFDP) {
+    if (dev->family == NORDRV_FAMILY_SFDP) {
         bool unknown = nordrv_spi_register(dev, SR1) & SR1_BP;
         return nordrv_conclude(dev, unknown ? NORDRV_ERR_UNSUPPORTED : NORDRV_OK);
     }
@@ -23,7 +23,7 @@ int nordrv_find_protected(struct nordrv *flash, uint32_t offset, struct nordrv_r
             lock_end = nordrv_lock_end(dev, at);
             locked = is_parallel(dev->port) ? dev->bus->is_protected(dev, sector, lock_end)
                                             : nordrv_lock_get(dev, NORDRV_VOLATILE, sector) ||
-                                                  (dev->info.family == NORDRV_FAMILY_FL_S &&
+                                                  (dev->family == NORDRV_FAMILY_FL_S &&
                                                    nordrv_lock_get(dev, NORDRV_PERSISTENT, sector));
         }
         if (locked || at < open.start || at >= open.end) {
@@ -39,14 +39,13 @@ int nordrv_find_protected(struct nordrv *flash, uint32_t offset, struct nordrv_r
 
 static bool has_asp(const struct device *dev)
 {
-    return is_parallel(dev->port) ? dev->part.parallel.has_asp
-                                  : dev->info.family == NORDRV_FAMILY_FL_S;
+    return is_parallel(dev->port) ? dev->part.parallel.has_asp : dev->family == NORDRV_FAMILY_FL_S;
 }
 
 static int apply(struct nordrv *flash, const struct change *change)
 {
     struct device *dev = device_of(flash);
-    uint8_t family = dev->info.family;
+    uint8_t family = dev->family;
     bool serial = !is_parallel(dev->port);
     if (has_asp(dev)) {
         int status = nordrv_asp_refusal(dev, change);
@@ -110,7 +109,7 @@ static int freeze_serial(struct device *dev)
     if (status != NORDRV_OK || !nordrv_serial_nv_locked(dev)) {
         return status ? status : NORDRV_ERR_FAILED;
     }
-    if (dev->info.family == NORDRV_FAMILY_FL_L) {
+    if (dev->family == NORDRV_FAMILY_FL_L) {
         return nordrv_fl_l_freeze(dev);
     }
     /* A WRR that changes only FREEZE leaves the non-volatile cells alone (10.3.7). */
@@ -127,7 +126,7 @@ int nordrv_freeze_protection(struct nordrv *flash)
     if (status != NORDRV_OK) {
         return status;
     }
-    if (!has_asp(dev) && dev->info.family != NORDRV_FAMILY_FL_L) {
+    if (!has_asp(dev) && dev->family != NORDRV_FAMILY_FL_L) {
         return NORDRV_ERR_UNSUPPORTED;
     }
     return nordrv_conclude(dev, is_parallel(dev->port) ? freeze_parallel(dev) : freeze_serial(dev));

@@ -11,7 +11,7 @@ int nordrv_probe(struct nordrv *flash, const struct nordrv_port *port)
 static bool send_reset(struct nordrv *flash)
 {
     struct device *dev = device_of(flash);
-    if (is_parallel(dev->port) || dev->info.family < NORDRV_FAMILY_SFDP) {
+    if (is_parallel(dev->port) || dev->family < NORDRV_FAMILY_SFDP) {
         return false;
     }
     dev->fault = 0;

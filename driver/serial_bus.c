@@ -16,7 +16,7 @@ void nordrv_spi_prepare_at(struct device *dev, uint8_t opcode, uint8_t address_b
     op->mode_bytes = op->dummy_cycles = 0;
     op->address = address;
     op->tx = op->rx = NULL;
-    nordrv_spi_limit_clock(dev, dev->part.serial.max_mhz);
+    nordrv_spi_limit_clock(dev, dev->max_mhz);
 }
 
 void nordrv_spi_prepare(struct device *dev, uint8_t opcode)
@@ -77,7 +77,7 @@ uint8_t nordrv_spi_register(struct device *dev, enum reg reg)
     static const uint8_t opcodes[] = {OP_RDSR1, OP_RDSR2, OP_RDCR1, OP_RDCR2, OP_RDCR3};
     /* RDAR depends on the latency and the address mode, so it is only for QPI, which has no other
      * way to these registers (FL-L Table 41). */
-    if (reg != SR1 && dev->io == NORDRV_X4 && dev->latency) {
+    if (FULL_BUILD && reg != SR1 && dev->io == NORDRV_X4 && dev->latency) {
         return nordrv_fl_l_read_any(dev, FL_L_VOLATILE + reg);
     }
     nordrv_spi_prepare(dev, opcodes[reg]);
@@ -128,16 +128,16 @@ static void begin_program(struct device *dev)
     job->step_length = nordrv_spi_program_length(dev, job->offset, job->end - job->offset);
     /* A few bytes take less than a page does (FL-L Table 64). */
     job->time.typical_us =
-        job->step_length < 42 ? 50 + 6 * job->step_length : part->program_typical_us;
+        FULL_BUILD && job->step_length < 42 ? 50 + 6 * job->step_length : part->program_typical_us;
     job->time.max_us = part->program_max_us;
 
     nordrv_spi_prepare_at(dev, dev->four_byte_opcodes ? OP_4PP : OP_PP, dev->address_bytes,
                           job->offset);
     /* On FL-S, QPP uses up the whole page however little it writes, and stops at 80 MHz (10.5.3).
      * In QPI mode PP has four lanes already. */
-    bool fl_s = part->family == NORDRV_FAMILY_FL_S;
-    if (dev->read.data_io >= NORDRV_X4 && dev->io == NORDRV_X1 &&
-        (fl_s ? job->step_length == dev->info.page_size : part->family == NORDRV_FAMILY_FL_L)) {
+    bool fl_s = dev->family == NORDRV_FAMILY_FL_S;
+    if (FULL_BUILD && dev->read.data_io >= NORDRV_X4 && dev->io == NORDRV_X1 &&
+        (fl_s ? job->step_length == dev->info.page_size : dev->family == NORDRV_FAMILY_FL_L)) {
         dev->op.opcode = OP_4QPP;
         dev->op.data_io = NORDRV_X4;
         if (fl_s) {
@@ -163,10 +163,12 @@ static void begin_erase(struct device *dev)
             nordrv_spi_prepare_at(dev, type->opcode, dev->address_bytes, job->offset);
         }
     }
-    if (part->family == NORDRV_FAMILY_FL_S && best > nordrv_sector_size(dev, job->offset)) {
+    if (dev->family == NORDRV_FAMILY_FL_S && best > nordrv_sector_size(dev, job->offset)) {
         job->time = (struct duration){2100000, 12600000}; /* all 16 small sectors (Table 10.7) */
     }
-    if (left == dev->info.size && part->chip_erase_max_ds) {
+    /* An FL-S chip erase skips protected sectors in silence, so it needs the check beforehand. */
+    if (left == dev->info.size && part->chip_erase_max_ds &&
+        (FULL_BUILD || dev->family < NORDRV_FAMILY_FL_S)) {
         best = left;
         job->time = (struct duration){part->chip_erase_typical_ds * UINT32_C(100000),
                                       part->chip_erase_max_ds * UINT32_C(100000)};
@@ -176,22 +178,13 @@ static void begin_erase(struct device *dev)
     nordrv_spi_send(dev, NULL, 0);
 }
 
-static void begin(struct device *dev)
-{
-    nordrv_spi_write_enable(dev);
-    if (dev->job.data) {
-        begin_program(dev);
-    } else {
-        begin_erase(dev);
-    }
-    /* A chip with error bits that is seen to take the command will say if it fails. */
-    dev->verify = dev->info.family < NORDRV_FAMILY_FL_S || has_flag(dev, NORDRV_PORT_VERIFY) ||
-                  !(nordrv_spi_register(dev, SR1) & SR1_WIP);
-}
-
 static int check(struct device *dev)
 {
-    uint8_t family = dev->info.family;
+    if (!FULL_BUILD && dev->refused) {
+        dev->refused = false;
+        return NORDRV_ERR_PROTECTED;
+    }
+    uint8_t family = dev->family;
     uint8_t status = nordrv_spi_register(dev, SR1);
     if (!(status & SR1_WIP)) {
         return NORDRV_OK;
@@ -210,12 +203,31 @@ static int check(struct device *dev)
     return STILL_BUSY;
 }
 
+static void begin(struct device *dev)
+{
+    nordrv_spi_write_enable(dev);
+    if (dev->job.data) {
+        begin_program(dev);
+    } else {
+        begin_erase(dev);
+    }
+    /* A chip with error bits that is seen to take the command will say if it fails. */
+    dev->verify = true;
+    if (dev->family >= NORDRV_FAMILY_FL_S) {
+        /* With no check beforehand, an error that comes at once is the sign of protection. */
+        int status = FULL_BUILD ? nordrv_spi_register(dev, SR1) & SR1_WIP : check(dev);
+        dev->refused = status < 0;
+        dev->verify = status == 0 || has_flag(dev, NORDRV_PORT_VERIFY);
+    }
+}
+
 static int finish(struct device *dev, int status)
 {
     /* WEL must rise, which no floating line imitates; and a failure may have left it set. */
     nordrv_spi_write_enable(dev);
     /* SFDP does not describe protection, but nearly all chips have BP bits in this place. */
-    if (status == NORDRV_ERR_FAILED && dev->info.family == NORDRV_FAMILY_SFDP &&
+    if (status == NORDRV_ERR_FAILED &&
+        (FULL_BUILD ? dev->family == NORDRV_FAMILY_SFDP : dev->family <= NORDRV_FAMILY_SFDP) &&
         (nordrv_spi_register(dev, SR1) & SR1_BP)) {
         status = NORDRV_ERR_PROTECTED;
     }
@@ -223,4 +235,5 @@ static int finish(struct device *dev, int status)
     return status;
 }
 
-const struct bus nordrv_serial_bus = {read_array, nordrv_serial_is_protected, begin, check, finish};
+const struct bus nordrv_serial_bus = {read_array, FULL_BUILD ? nordrv_serial_is_protected : NULL,
+                                      begin, check, finish};

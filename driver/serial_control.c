@@ -7,7 +7,7 @@
 
 void nordrv_serial_reset(struct device *dev)
 {
-    if (dev->info.family == NORDRV_FAMILY_FL_S) {
+    if (dev->family == NORDRV_FAMILY_FL_S) {
         nordrv_spi_command(dev, FL_S_RESET);
     } else {
         nordrv_spi_command(dev, FL_L_RSTEN);
@@ -34,7 +34,7 @@ int nordrv_serial_refusal(struct device *dev)
 
 int nordrv_serial_write_status(struct device *dev, uint8_t sr1, uint8_t cr1)
 {
-    uint8_t family = dev->info.family;
+    uint8_t family = dev->family;
     uint8_t bytes[] = {sr1 & (uint8_t) ~(SR1_WEL | SR1_WIP), cr1};
     uint32_t max_us = REGISTER_MAX_US;
     if (family < NORDRV_FAMILY_FL_S) {
@@ -57,7 +57,7 @@ int nordrv_serial_write_status(struct device *dev, uint8_t sr1, uint8_t cr1)
 bool nordrv_serial_nv_locked(struct device *dev)
 {
     /* The FL-L's own command for this has one dummy clock, which not every port can make. */
-    if (dev->info.family == NORDRV_FAMILY_FL_L) {
+    if (dev->family == NORDRV_FAMILY_FL_L) {
         return !(nordrv_fl_l_read_any(dev, FL_L_PROTECTION_REGISTER) & 1);
     }
     nordrv_spi_prepare(dev, OP_READ_NV_LOCK);
@@ -71,7 +71,7 @@ int nordrv_sleep(struct nordrv *flash)
     if (status != NORDRV_OK || dev->state == ASLEEP) {
         return status;
     }
-    if (is_parallel(dev->port) || dev->info.family == NORDRV_FAMILY_FL_S) {
+    if (is_parallel(dev->port) || dev->family == NORDRV_FAMILY_FL_S) {
         return NORDRV_ERR_UNSUPPORTED;
     }
     nordrv_spi_command(dev, OP_DPD);
@@ -95,7 +95,7 @@ int nordrv_store_read_mode(struct nordrv *flash)
 {
     struct device *dev = device_of(flash);
     int status = nordrv_admit(dev, 0, 0);
-    if (status != NORDRV_OK || dev->info.family != NORDRV_FAMILY_FL_S) {
+    if (status != NORDRV_OK || dev->family != NORDRV_FAMILY_FL_S) {
         return status;
     }
     uint8_t old = nordrv_spi_register(dev, CR1);

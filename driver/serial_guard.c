@@ -4,7 +4,7 @@
 
 struct span nordrv_bp_open_span(const struct device *dev, uint8_t sr1, uint8_t cr1)
 {
-    uint8_t family = dev->info.family;
+    uint8_t family = dev->family;
     uint32_t size = dev->info.size;
     unsigned bp = (sr1 & SR1_BP) >> 2;
     /* Each step of BP doubles the protected part, which begins as one sector on FL-D and FL-A. */
@@ -55,7 +55,7 @@ struct span nordrv_pointer_open_span(struct device *dev)
 
 bool nordrv_serial_open_span(struct device *dev, struct span *open)
 {
-    uint8_t family = dev->info.family;
+    uint8_t family = dev->family;
     uint8_t sr1 = family == NORDRV_FAMILY_SFDP ? 0 : nordrv_spi_register(dev, SR1);
     uint8_t cr1 = family >= NORDRV_FAMILY_FL_S ? nordrv_spi_register(dev, CR1) : 0;
     struct span bp = nordrv_bp_open_span(dev, sr1, cr1);
@@ -89,7 +89,7 @@ bool nordrv_serial_is_protected(struct device *dev, uint32_t offset, uint32_t en
         uint32_t size = nordrv_sector_size(dev, offset);
         offset &= ~(size - 1);
         if (nordrv_serial_lock_bit(dev, OP_READ_LOCK, offset) ||
-            (dev->info.family == NORDRV_FAMILY_FL_S &&
+            (dev->family == NORDRV_FAMILY_FL_S &&
              nordrv_serial_lock_bit(dev, FL_S_PPBRD, offset))) {
             return true;
         }

@@ -70,7 +70,7 @@ void nordrv_serial_recover(struct device *dev)
     if (identify(dev)) {
         return;
     }
-    if (has_flag(dev, NORDRV_PORT_QPI)) {
+    if (FULL_BUILD && has_flag(dev, NORDRV_PORT_QPI)) {
         dev->io = NORDRV_X4;
         wake(dev);
         resume(dev, OP_RESUME); /* QPIEX is not taken in a suspend */
@@ -132,13 +132,13 @@ static void set_up_fl_s(struct device *dev)
     }
     /* A uniform S25FL128S has the same ID, but says so only in its fifth byte. */
     if ((sr2 & FL_S_SR2_UNIFORM) || dev->info.id[4] == 0) {
-        part->erase[0] = part->erase[1] = (struct erase_type){0xDC, 18, 520, 3120};
-    } else if (cr1 & FL_S_CR1_TBPARM) {
-        nordrv_add_region(dev, 0, 0x10000, 255);
-        nordrv_add_region(dev, 0xFF0000, 0x1000, 16);
+        part->erase[0] = (struct erase_type){0xDC, 18, 520, 3120};
+        part->erase[1].size_log2 = 0;
     } else {
-        nordrv_add_region(dev, 0, 0x1000, 16);
-        nordrv_add_region(dev, 0x10000, 0x10000, 255);
+        bool top = cr1 & FL_S_CR1_TBPARM;
+        dev->info.regions[top] = (struct nordrv_region){top * UINT32_C(0xFF0000), 0x1000, 16};
+        dev->info.regions[!top] = (struct nordrv_region){!top * UINT32_C(0x10000), 0x10000, 255};
+        dev->info.region_count = 2;
     }
 }
 
@@ -152,7 +152,7 @@ static void set_up_fl_l(struct device *dev)
 
     /* Quad and QPI turn WP# off, so leave them alone where the registers are guarded (7.5). */
     bool guarded = (nordrv_spi_register(dev, SR1) & SR1_SRWD) || (cr1 & FL_L_CR1_SRP1);
-    bool qpi = !guarded &&
+    bool qpi = FULL_BUILD && !guarded &&
                (dev->port->flags & (NORDRV_PORT_QPI | NORDRV_PORT_STAY_SPI)) == NORDRV_PORT_QPI;
     if (!guarded && has_flag(dev, NORDRV_PORT_QUAD) && !(cr1 & CR1_QUAD)) {
         cr1 |= CR1_QUAD;
@@ -162,20 +162,19 @@ static void set_up_fl_l(struct device *dev)
 
     /* Tables 20 and 21: 8 clocks reach 108 MHz, but only 85 for RDAR in QPI; 13 reach 133. */
     dev->latency = 8;
-    if (has_flag(dev, NORDRV_PORT_ANY_DUMMY) && clock_hz > (qpi ? 85 : 108) * MHZ) {
+    if (FULL_BUILD && has_flag(dev, NORDRV_PORT_ANY_DUMMY) && clock_hz > (qpi ? 85 : 108) * MHZ) {
         dev->latency = 13;
         mode->max_mhz = 133;
     }
     mode->dummy_cycles = dev->latency;
-    if (mode->address_io == NORDRV_X4 && has_flag(dev, NORDRV_PORT_DDR) && clock_hz < 132 * MHZ) {
+    if (FULL_BUILD && mode->address_io == NORDRV_X4 && has_flag(dev, NORDRV_PORT_DDR) &&
+        clock_hz < 132 * MHZ) {
         mode->opcode = OP_DDRQIOR;
         mode->address_io = mode->data_io = NORDRV_X4 | NORDRV_DDR;
         mode->max_mhz = 66;
     }
     uint8_t cr3 = 0x60 | FL_L_CR3_NO_WRAP | dev->latency; /* the wrap length as delivered */
-    if (nordrv_spi_register(dev, CR3) != cr3) {
-        nordrv_fl_l_write_volatile(dev, CR3, cr3);
-    }
+    nordrv_fl_l_write_volatile(dev, CR3, cr3);
     if (qpi) {
         nordrv_spi_command(dev, FL_L_QPIEN);
         nordrv_delay(dev, 2); /* tQEN */
@@ -190,7 +189,7 @@ int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port)
     if (!port->spi || !port->delay_us || !port->clock_hz || port->max_transfer - 1 < 7) {
         return nordrv_fail(dev, NORDRV_ERR_ARGUMENT);
     }
-    dev->part.serial.max_mhz = PROBE_MHZ;
+    dev->max_mhz = PROBE_MHZ;
     dev->read = (struct read_mode){OP_FAST_READ, NORDRV_X1, NORDRV_X1, 8, 0};
     dev->address_bytes = 3;
     dev->info.page_size = 256;
@@ -199,17 +198,19 @@ int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port)
     if (dev->fault || !(nordrv_serial_match(dev) || nordrv_sfdp_match(dev))) {
         return nordrv_fail(dev, NORDRV_ERR_UNKNOWN_CHIP);
     }
-    dev->info.family = part->family;
+    dev->info.family = dev->family = part->family;
     dev->info.size = UINT32_C(1) << part->size_log2;
-    dev->read.max_mhz = part->max_mhz;
-    if (part->family == NORDRV_FAMILY_FL_S) {
+    dev->read.max_mhz = dev->max_mhz = part->max_mhz;
+    if (dev->family == NORDRV_FAMILY_FL_S) {
         set_up_fl_s(dev);
-    } else if (part->family == NORDRV_FAMILY_FL_L) {
+    } else if (dev->family == NORDRV_FAMILY_FL_L) {
         set_up_fl_l(dev);
     }
     if (dev->info.region_count == 0) {
         uint8_t sector_log2 = part->erase[0].size_log2;
-        nordrv_add_region(dev, 0, UINT32_C(1) << sector_log2, dev->info.size >> sector_log2);
+        dev->info.regions[0].sector_size = UINT32_C(1) << sector_log2;
+        dev->info.regions[0].sector_count = dev->info.size >> sector_log2;
+        dev->info.region_count = 1;
     }
     nordrv_spi_command(dev, OP_WRDI);
     return -dev->fault;

@@ -36,7 +36,7 @@ static bool read_basic_table(struct device *dev, uint32_t dwords[17])
     return true;
 }
 
-/* Dwords 8 to 10. The smallest erase goes in the first row. */
+/* Dwords 8 to 10: the first three of the four erases. The smallest erase goes in the first row. */
 static void take_erases(struct device *dev, const uint32_t dwords[17])
 {
     static const uint16_t units_ms[] = {1, 16, 128, 1000};
@@ -110,7 +110,9 @@ bool nordrv_sfdp_match(struct device *dev)
         }
     }
     take_erases(dev, dwords);
-    take_read(dev, dwords);
+    if (FULL_BUILD) {
+        take_read(dev, dwords);
+    }
 
     /* Tables that promise 512-byte pages have been wrong; 256 at a time is safe on those too. */
     dev->info.page_size = min_u32(UINT32_C(1) << (dwords[11] >> 4 & 15), 256);

@@ -2,19 +2,20 @@
 #include "parallel.h"
 #include "serial.h"
 
-#define MIN_RUN_US 100 /* tRNS, tERS, tPRS: with less after a resume, the chip makes no progress   \
-                        */
+#define MIN_RUN_US                                                                                 \
+    100 /* tRNS, tERS, tPRS: with less after a resume, the chip makes no progress                  \
+         */
 
 static bool can_suspend(const struct device *dev)
 {
-    uint8_t family = dev->info.family;
+    uint8_t family = dev->family;
     return family == NORDRV_FAMILY_CFI ? !dev->job.data && dev->part.parallel.erase_suspend
                                        : family >= NORDRV_FAMILY_FL_S;
 }
 
 static bool is_fl_s_program(const struct device *dev)
 {
-    return dev->info.family == NORDRV_FAMILY_FL_S && dev->job.data;
+    return dev->family == NORDRV_FAMILY_FL_S && dev->job.data;
 }
 
 static int suspend_chip(struct device *dev, uint32_t max_us)
