@@ -8,6 +8,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+bool output_is_stdout(const char *path)
+{
+    return strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+}
+
 bool output_spares(const char *path, const char *const *inputs, struct error *error)
 {
     struct stat target;
@@ -77,7 +82,7 @@ static bool open_output(struct output *output, const char *path, const char *con
     snprintf(output->path, sizeof output->path, "%s", path);
 
     struct stat old;
-    bool standard = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+    bool standard = output_is_stdout(path);
     bool exists = !standard && stat(path, &old) == 0;
     bool regular = exists && S_ISREG(old.st_mode);
     if (regular && !(output_spares(path, inputs, error) && check_replaceable(path, error))) {

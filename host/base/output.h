@@ -21,6 +21,7 @@ struct output {
     char temporary[PATH_MAX + 16]; /* empty when writing directly */
 };
 
+bool output_is_stdout(const char *path);
 /* Fails if `path` is the same file as one of `inputs`, a list that ends in NULL, or is NULL. */
 bool output_spares(const char *path, const char *const *inputs, struct error *error);
 

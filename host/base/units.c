@@ -41,6 +41,7 @@ static const struct dimension times = {
 static const struct dimension frequencies = {
     "frequency", "400kHz or 50MHz", GIGA, "1 GHz", 3,
     {{"Hz", 1}, {"kHz", KILO}, {"MHz", MEGA}, {"GHz", GIGA}}};
+static const struct dimension factors = {"factor", "0.001 or 2", GIGA, "1000", 1, {{"", MEGA}}};
 // clang-format on
 
 /* False if the number is above `max`. The digits are known to be good. */
@@ -162,6 +163,11 @@ bool parse_frequency(const char *text, uint64_t *hz, struct error *error)
 {
     return parse_quantity(&frequencies, text, hz, error) &&
            (*hz > 0 || FAIL(error, "the frequency %.40s is too low: the limit is 1 Hz", text));
+}
+
+bool parse_factor(const char *text, uint64_t *millionths, struct error *error)
+{
+    return parse_quantity(&factors, text, millionths, error);
 }
 
 bool parse_choice(const char *text, const char *const *choices, int *index, struct error *error)

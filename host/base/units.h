@@ -23,6 +23,8 @@ bool parse_size(const char *text, uint64_t *bytes, struct error *error);
 bool parse_time(const char *text, uint64_t *ns, struct error *error);
 /* 50MHz, "32.768 kHz"; from 1 Hz to 1 GHz. */
 bool parse_frequency(const char *text, uint64_t *hz, struct error *error);
+/* 0.001, 2.5; in millionths, up to 1,000. */
+bool parse_factor(const char *text, uint64_t *millionths, struct error *error);
 /* The index of a word in `choices`, which ends in NULL. */
 bool parse_choice(const char *text, const char *const *choices, int *index, struct error *error);
 

@@ -132,10 +132,9 @@ static void on_operation(const struct norsim_event *event, void *user)
     }
 }
 
-static struct norsim *chip_from_sidecar(const struct chipfile *file, const struct chip_spec *spec,
-                                        struct error *error)
+static struct norsim *chip_from_sidecar(const struct chip_paths *paths,
+                                        const struct chip_spec *spec, struct error *error)
 {
-    const struct chip_paths *paths = &file->paths;
     const char *path = creation_is_half_done(paths) ? paths->new_sidecar : paths->sidecar;
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (fd < 0 && errno == ENOENT && spec->part) {
@@ -189,7 +188,7 @@ static bool load(struct chipfile *file, const struct chip_spec *spec, struct err
 {
     const char *path = file->paths.image;
     file->fd = open_locked(path, file->mode == CHIPFILE_READ ? O_RDONLY : O_RDWR, error);
-    file->chip = file->fd >= 0 ? chip_from_sidecar(file, spec, error) : NULL;
+    file->chip = file->fd >= 0 ? chip_from_sidecar(&file->paths, spec, error) : NULL;
     if (!file->chip) {
         return false;
     }
@@ -231,6 +230,28 @@ struct chipfile *chipfile_open(const char *path, const struct chip_spec *spec,
         return NULL;
     }
     return file;
+}
+
+struct norsim *chipfile_describe(const char *path, const struct chip_spec *spec,
+                                 struct error *error)
+{
+    struct chip_paths paths;
+    int fd = chip_paths_init(&paths, path, error) ? open_locked(paths.image, O_RDONLY, error) : -1;
+    if (fd < 0) {
+        return NULL;
+    }
+    struct norsim *chip = chip_from_sidecar(&paths, spec, error);
+    close(fd);
+    return chip;
+}
+
+void chipfile_edited(struct chipfile *file, uint32_t offset, uint32_t length)
+{
+    if (file->mode != CHIPFILE_READ) {
+        catch_up(file);
+        file->lagging = (struct range){offset, length};
+        save_sidecar(file, file->chip);
+    }
 }
 
 struct norsim *chipfile_chip(const struct chipfile *file)

@@ -18,9 +18,14 @@ struct chipfile;
 /* Locks the file and loads its chip. A bare image needs spec->part. */
 struct chipfile *chipfile_open(const char *path, const struct chip_spec *spec,
                                enum chipfile_mode mode, struct error *error);
+/* A new chip with the identity and the sidecar's state of a chip file, but a blank array. */
+struct norsim *chipfile_describe(const char *path, const struct chip_spec *spec,
+                                 struct error *error);
 struct norsim *chipfile_chip(const struct chipfile *file);
 /* Fails if `path`, an output, is the image or the sidecar. */
 bool chipfile_spares(const struct chipfile *file, const char *path, struct error *error);
+/* Call after changing the chip behind its bus, with the cells of the array that may differ. */
+void chipfile_edited(struct chipfile *file, uint32_t offset, uint32_t length);
 /* Call after each bus step. Cheap. False once a write has failed. */
 bool chipfile_follow(struct chipfile *file, struct error *error);
 /* Writes every operation that has ended. */

@@ -18,7 +18,7 @@ struct session {
     struct reporter *reporter;
     struct tap *taps;
     uint64_t muted;   /* a bit for each rule that the user turned off */
-    uint64_t left_at; /* live: the wall clock when the last command ended */
+    uint64_t left_at; /* live: the wall clock up to which the chip has followed */
     bool failed;
     struct error error;
 };
@@ -74,6 +74,11 @@ static bool open_chip(struct session *session, struct error *error)
     return session->chip != NULL;
 }
 
+bool session_records_to_stdout(const struct session_config *config)
+{
+    return config->trace_path && output_is_stdout(config->trace_path);
+}
+
 bool session_spares(const struct session *session, const char *path, struct error *error)
 {
     return output_spares(path, session->config.inputs, error) &&
@@ -115,7 +120,8 @@ static bool start(struct session *session, struct error *error)
     set_rules(session);
     if (config->live) {
         session->left_at = wall_clock_ns();
-        session_step(session, &(struct step){.kind = STEP_FAST_FORWARD,
+        session_step(session, &(struct step){.kind = STEP_SET,
+                                             .option = NORSIM_OPT_FAST_FORWARD,
                                              .value = (uint64_t)config->busy_polls});
     }
     return session_check(session, error);
@@ -219,18 +225,16 @@ void session_add_tap(struct session *session, struct tap *tap)
     session->taps = tap;
 }
 
-static void fail_with_status(struct session *session, int status)
+/* Such steps change the chip without an event for the chip file to follow. */
+static void note_edit(struct chipfile *file, const struct step *step)
 {
-    struct error cause;
-    if (status == NORSIM_ERR_FATAL) {
-        error_set(&cause, EXIT_SAID_NO, "stopped, because a fatal rule was broken");
-    } else if (status == NORSIM_ERR_RANGE) {
-        error_set(&cause, EXIT_BAD_INPUT, "chip time would pass its limit of 292 years");
+    if (step->kind == STEP_FLAW && step->flaw && !step->flaw->field) {
+        chipfile_edited(file, step->flaw->offset, step->flaw->length);
+    } else if ((step->kind == STEP_LOAD && !step->field) || step->kind == STEP_LOSE_BITS) {
+        chipfile_edited(file, step->address, (uint32_t)step->length);
     } else {
-        error_set(&cause, EXIT_BAD_INPUT, "%s: %s", norsim_part_of(session->chip)->name,
-                  norsim_strerror(status));
+        chipfile_edited(file, 0, 0);
     }
-    fail(session, &cause);
 }
 
 static bool perform(struct session *session, struct step *step)
@@ -242,7 +246,10 @@ static bool perform(struct session *session, struct step *step)
     step->start = session->taps ? norsim_time(session->chip) : 0;
     int status = step_apply(step, session->chip);
     if (status != NORSIM_OK) {
-        fail_with_status(session, status);
+        step_explain(step, session->chip, status, &cause);
+        fail(session, &cause);
+    } else if (session->file && step->kind >= STEP_LOAD) {
+        note_edit(session->file, step);
     }
     if (session->taps && (status == NORSIM_OK || status == NORSIM_ERR_FATAL)) {
         step->end = norsim_time(session->chip);
@@ -260,10 +267,20 @@ static bool perform(struct session *session, struct step *step)
 
 static void follow_wall_clock(struct session *session)
 {
-    uint64_t pause = wall_clock_ns() - session->left_at;
+    uint64_t now = wall_clock_ns();
+    uint64_t pause = now - session->left_at;
+    session->left_at = now;
     if (pause >= SHORTEST_IDLE_PAUSE_NS || norsim_time_to_ready(session->chip) > 0) {
         perform(session, &(struct step){.kind = STEP_WAIT, .value = pause});
     }
+}
+
+uint64_t session_idle(struct session *session)
+{
+    if (norsim_time_to_ready(session->chip) > 0) {
+        follow_wall_clock(session);
+    }
+    return session->failed ? 0 : norsim_time_to_ready(session->chip);
 }
 
 bool session_step(struct session *session, struct step *step)

@@ -39,6 +39,9 @@ struct session_config {
     const char *const *inputs; /* files that a recording may not replace; NULL, or ends in NULL */
 };
 
+/* If so, a command's own results should go to standard error. */
+bool session_records_to_stdout(const struct session_config *config);
+
 struct session;
 
 struct session *session_open(const struct session_config *config, struct error *error);
@@ -62,6 +65,9 @@ bool session_spares(const struct session *session, const char *path, struct erro
 void session_add_tap(struct session *session, struct tap *tap);
 
 bool session_step(struct session *session, struct step *step);
+/* For a live session between commands: lets the wall clock move the chip, so that an operation ends
+ * even if the host never looks. Returns the time until it is worth calling again; 0 for never. */
+uint64_t session_idle(struct session *session);
 
 bool session_select(struct session *session);
 bool session_deselect(struct session *session);

@@ -1,6 +1,7 @@
 #include "host/session/spi_line.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "host/base/hex.h"
 #include "host/base/units.h"
@@ -15,8 +16,7 @@ static void add_word(struct buffer *text, const char *prefix, const uint8_t *byt
     }
 }
 
-/* Words of digits, each after `prefix`, with long runs as FF*256. */
-static void add_bytes(struct buffer *text, const char *prefix, const uint8_t *bytes, size_t count)
+void add_byte_words(struct buffer *text, const char *prefix, const uint8_t *bytes, size_t count)
 {
     size_t written = 0;
     for (size_t start = 0, end = 0; start < count; start = end) {
@@ -40,7 +40,7 @@ static void write_gathered(struct spi_line *line)
         const char *prefix = line->kind == STEP_EXCHANGE ? " exchange:" : " ";
         size_t opcode = line->has_opcode ? 0 : 1;
         add_word(&line->text, prefix, sent, opcode);
-        add_bytes(&line->text, prefix, sent + opcode, line->sent.length - opcode);
+        add_byte_words(&line->text, prefix, sent + opcode, line->sent.length - opcode);
         buffer_truncate(&line->sent, 0);
         line->has_opcode = true;
     }
@@ -125,9 +125,10 @@ bool spi_line_end(struct spi_line *line)
     const uint8_t *answers = (const uint8_t *)line->answers.data;
     size_t count = line->too_long ? 0 : line->answers.length;
     write_gathered(line);
+    buffer_add_text(&line->text, line->text.length == strlen("spi") ? " dummy:0" : "");
     buffer_add_text(&line->text, count > 0 ? " =" : "");
     if (count > MAX_SPACED_ANSWERS) {
-        add_bytes(&line->text, " ", answers, count);
+        add_byte_words(&line->text, " ", answers, count);
     } else {
         for (size_t i = 0; i < count; i++) {
             add_word(&line->text, " ", answers + i, 1);

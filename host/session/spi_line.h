@@ -22,4 +22,7 @@ void spi_line_add(struct spi_line *line, const struct step *step);
 bool spi_line_end(struct spi_line *line);
 void spi_line_free(struct spi_line *line);
 
+/* Words of digits, each after `prefix`, with long runs as FF*256. */
+void add_byte_words(struct buffer *text, const char *prefix, const uint8_t *bytes, size_t count);
+
 #endif

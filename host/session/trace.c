@@ -7,6 +7,7 @@
 #include "host/base/output.h"
 #include "host/base/units.h"
 #include "host/session/spi_line.h"
+#include "host/session/step_text.h"
 
 enum { MAX_POLL_LINE = 48 };
 
@@ -20,6 +21,7 @@ struct trace {
     uint64_t wait;     /* chip time that no line accounts for yet */
     uint64_t reported; /* a bit for each rule that no line claims yet */
     struct spi_line line;
+    struct buffer statement; /* any other line */
     uint64_t selected_at;
     bool idle_at_select;
     char last_poll[MAX_POLL_LINE]; /* the last line written, if it polled an idle chip */
@@ -81,47 +83,19 @@ static bool end_command(struct trace *trace, uint64_t now, struct error *error)
     return true;
 }
 
-static void write_fast_forward(FILE *out, int64_t polls)
+static bool write_statement(struct trace *trace, const struct step *step, struct error *error)
 {
-    if (polls < 0) {
-        fputs("fast-forward off\n", out);
-    } else {
-        fprintf(out, "fast-forward %" PRId64 "\n", polls);
+    struct buffer *text = &trace->statement;
+    buffer_truncate(text, 0);
+    if (step->kind == STEP_PIN && step->pin == NORSIM_PIN_BYTE) {
+        trace->byte_bus = step->value == NORSIM_LOW;
     }
-}
-
-static void write_statement(struct trace *trace, const struct step *step)
-{
-    FILE *out = catch_up(trace);
-    int digits = trace->byte_bus ? 2 : 4;
-    switch (step->kind) {
-    case STEP_WRITE:
-    case STEP_READ:
-        fprintf(out, "%s %" PRIX32 "%s %0*" PRIX64 "\n", step->kind == STEP_READ ? "read" : "write",
-                step->address, step->kind == STEP_READ ? " =" : "", digits, step->value);
-        break;
-    case STEP_READY_PIN:
-        fprintf(out, "expect pin RYBY %" PRIu64 "\n", step->value);
-        break;
-    case STEP_WAIT_READY:
-        fputs("wait ready\n", out);
-        break;
-    case STEP_POWER:
-        fputs(step->value ? "power on\n" : "power off\n", out);
-        break;
-    case STEP_PIN:
-        fprintf(out, "pin %s %s\n", pin_names[step->pin], pin_level_names[step->value]);
-        trace->byte_bus = step->pin == NORSIM_PIN_BYTE ? step->value == 0 : trace->byte_bus;
-        break;
-    case STEP_CLOCK:
-        fprintf(out, "clock %s\n", format_exact_frequency(step->value).text);
-        break;
-    case STEP_FAST_FORWARD:
-        write_fast_forward(out, (int64_t)step->value);
-        break;
-    default: /* clocks with CS# high, which only take time */
+    if (!add_statement(text, step, trace->byte_bus)) {
         trace->wait += step->end - step->start;
+        return true;
     }
+    fprintf(catch_up(trace), "%s\n", buffer_text(text));
+    return !text->failed || FAIL(error, "cannot write %s: out of memory", trace->output.path);
 }
 
 static bool on_step(struct tap *tap, const struct step *step, struct error *error)
@@ -140,9 +114,8 @@ static bool on_step(struct tap *tap, const struct step *step, struct error *erro
     }
     if (step->kind == STEP_WAIT) {
         trace->wait += step->value;
-    } else if (!trace->selected) {
-        write_statement(trace, step);
-    } else if (!end_command(trace, step->end, error)) {
+    } else if (trace->selected ? !end_command(trace, step->end, error)
+                               : !write_statement(trace, step, error)) {
         return false;
     }
     claim_reports(trace);
@@ -163,6 +136,7 @@ static bool on_close(struct tap *tap, struct error *error)
     ok = ok && output_commit(&trace->output, error);
     output_abandon(&trace->output);
     spi_line_free(&trace->line);
+    buffer_free(&trace->statement);
     free(trace);
     return ok;
 }
@@ -179,7 +153,7 @@ static bool write_heading(const struct trace *trace, bool from_file, struct erro
     buffer_printf(&text, "part %s", norsim_part_of(trace->chip)->name);
     add_chip_variants(&text, " variant=", trace->chip);
     buffer_add_text(&text, norsim_get(trace->chip, NORSIM_OPT_MAX_TIMING) ? " timing=max" : "");
-    if (seed != 0) {
+    if (seed != 0 || from_file) {
         buffer_printf(&text, " seed=%" PRIu64, seed);
     }
     fprintf(trace->output.stream, "%s\n", buffer_text(&text));
