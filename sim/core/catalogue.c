@@ -4,10 +4,10 @@
 #include <string.h>
 
 /* Each family's parts, ended by one with no name. */
-static const struct part no_parts[] = {{.family = NULL}};
+extern const struct part nk_gl_p_parts[];
 
 static const struct part *const families[] = {
-    no_parts,
+    nk_gl_p_parts,
 };
 
 /* Not toupper(), which follows the locale. */
