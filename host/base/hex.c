@@ -1,5 +1,7 @@
 #include "host/base/hex.h"
 
+#include <string.h>
+
 /* One more than each digit's value, so that every other character is 0. */
 // clang-format off
 static const uint8_t digit_plus_one[256] = {
@@ -40,4 +42,19 @@ void hex_encode(struct buffer *text, const uint8_t *bytes, size_t count)
 const char *hex_skip_prefix(const char *text)
 {
     return text[0] == '0' && (text[1] == 'x' || text[1] == 'X') ? text + 2 : text;
+}
+
+bool parse_bytes(const char *word, struct buffer *bytes, struct error *error)
+{
+    const char *digits = hex_skip_prefix(word);
+    size_t count = strlen(digits);
+    uint8_t *added = buffer_extend(bytes, count / 2);
+    if (!added) {
+        return FAIL_MEMORY(error);
+    }
+    if (count == 0 || !hex_decode(digits, count / 2, added) || hex_digit(digits[count - 1]) < 0) {
+        return FAIL(error, "'%.40s' is not hexadecimal bytes", word);
+    }
+    return count % 2 == 0 ||
+           FAIL(error, "'%.40s' has an odd number of digits: a byte takes two", word);
 }

@@ -12,6 +12,8 @@ int hex_digit(char character);
 bool hex_decode(const char *digits, size_t count, uint8_t *bytes);
 /* Adds two upper-case digits for each byte. */
 void hex_encode(struct buffer *text, const uint8_t *bytes, size_t count);
+/* Adds the bytes of a word of digits. */
+bool parse_bytes(const char *word, struct buffer *bytes, struct error *error);
 /* Steps over a leading "0x". */
 const char *hex_skip_prefix(const char *text);
 

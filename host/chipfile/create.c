@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "host/base/output.h"
 #include "host/chipfile/disk.h"
 #include "host/chipfile/sidecar.h"
 
@@ -13,7 +14,8 @@ static bool write_both(const struct chip_paths *paths, int fd, struct norsim *ch
                        struct error *error)
 {
     struct buffer text = {0};
-    bool ok = sidecar_format(&text, chip, error);
+    sidecar_format(&text, chip);
+    bool ok = !text.failed || FAIL_MEMORY(error);
     if (ok && !(ftruncate(fd, 0) == 0 && write_cells(fd, chip, 0, norsim_part_of(chip)->size) &&
                 (!sync || fsync(fd) == 0) && write_text_file(paths->new_sidecar, &text, sync))) {
         ok = FAIL_ERRNO(error, "cannot write %s", paths->image);
@@ -46,6 +48,14 @@ static bool write_and_commit(const struct chip_paths *paths, struct norsim *chip
     ok = ok && finish_creation(paths, error);
     close(fd);
     return ok;
+}
+
+bool chipfile_would_spare(const char *path, const char *input, struct error *error)
+{
+    const char *const inputs[] = {input, NULL};
+    struct chip_paths paths;
+    return chip_paths_init(&paths, path, error) && output_spares(paths.image, inputs, error) &&
+           output_spares(paths.sidecar, inputs, error);
 }
 
 bool chipfile_create(const char *path, struct norsim *chip, bool replace, struct error *error)

@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "host/base/output.h"
 #include "host/base/units.h"
 
 enum { BLOCK_SIZE = 64 * 1024, BLANK_TEST_SIZE = 4096 };
@@ -28,6 +29,17 @@ bool chip_paths_init(struct chip_paths *paths, const char *path, struct error *e
     snprintf(paths->new_image, CHIP_PATH_SIZE, "%s" SIDECAR_SUFFIX ".image", path);
     snprintf(paths->new_sidecar, CHIP_PATH_SIZE, "%s" SIDECAR_SUFFIX ".new", path);
     return true;
+}
+
+bool chip_paths_spare(const struct chip_paths *paths, const char *path, struct error *error)
+{
+    char image[PATH_MAX];
+    const char *suffix = strrchr(path, '.');
+    bool is_sidecar = suffix && strcmp(suffix, SIDECAR_SUFFIX) == 0;
+    snprintf(image, sizeof image, "%.*s", is_sidecar ? (int)(suffix - path) : 0, path);
+    return (output_spares(image, (const char *[]){paths->image, NULL}, error) ||
+            FAIL(error, "will not overwrite %s, which is the chip file's sidecar", path)) &&
+           output_spares(path, (const char *[]){paths->image, paths->sidecar, NULL}, error);
 }
 
 bool creation_is_half_done(const struct chip_paths *paths)

@@ -19,6 +19,8 @@ struct chip_paths {
 
 /* The sidecar of a symbolic link is that of its target. */
 bool chip_paths_init(struct chip_paths *paths, const char *path, struct error *error);
+/* Fails if `path`, an output, is the image or the sidecar, even one that does not exist yet. */
+bool chip_paths_spare(const struct chip_paths *paths, const char *path, struct error *error);
 /* Whether a creation was stopped between its two renames, so that new_sidecar is the true one. */
 bool creation_is_half_done(const struct chip_paths *paths);
 bool finish_creation(const struct chip_paths *paths, struct error *error);

@@ -7,10 +7,11 @@
 
 #include "host/base/hex.h"
 #include "host/base/units.h"
+#include "host/chipfile/journal.h"
 
 #define MAGIC "norkit-chip "
 #define SEAL "crc32 "
-enum { VERSION = 1, BYTES_A_LINE = 32, MAX_SIZE = 256 << 20 };
+enum { VERSION = 1, BYTES_A_LINE = 32, MAX_SIZE = 64 << 20 };
 
 static uint32_t checksum(const struct buffer *text)
 {
@@ -34,7 +35,34 @@ static void add_bytes(struct buffer *text, const struct buffer *bytes)
     buffer_add_text(text, "\n");
 }
 
-bool sidecar_format(struct buffer *text, struct norsim *chip, struct error *error)
+static void add_worn(struct buffer *text, const struct norsim *chip, const char *field,
+                     uint32_t size)
+{
+    for (uint32_t at = 0; at < size;) {
+        struct wear_run run = wear_run_at(chip, field, at, size);
+        if (run.erases > 0 || run.programs > 0) {
+            add_wear(text, &run);
+            buffer_add_text(text, "\n");
+        }
+        at += run.length;
+    }
+}
+
+static void add_marks(struct buffer *text, const struct norsim *chip)
+{
+    const struct norsim_part *part = norsim_part_of(chip);
+    struct norsim_flaw flaw;
+    for (size_t i = 0; norsim_flaw_at(chip, i, &flaw); i++) {
+        add_flaw(text, &flaw);
+        buffer_add_text(text, "\n");
+    }
+    for (size_t i = 0; norsim_part_field(part, i); i++) {
+        add_worn(text, chip, norsim_part_field(part, i)->name, 1);
+    }
+    add_worn(text, chip, NULL, part->size);
+}
+
+void sidecar_format(struct buffer *text, struct norsim *chip)
 {
     const struct norsim_part *part = norsim_part_of(chip);
     buffer_truncate(text, 0);
@@ -52,10 +80,10 @@ bool sidecar_format(struct buffer *text, struct norsim *chip, struct error *erro
             add_bytes(text, &bytes);
         }
     }
+    add_marks(text, chip);
     sidecar_seal(text);
-    bool ok = !(bytes.failed || text->failed) || FAIL_MEMORY(error);
+    text->failed = text->failed || bytes.failed;
     buffer_free(&bytes);
-    return ok;
 }
 
 /* The version comes before the checksum, which a later version may compute otherwise. */
@@ -80,42 +108,66 @@ static bool check_seal(const struct buffer *text, const char *digits, struct err
            FAIL(error, "is damaged: its checksum does not match its contents");
 }
 
+/* Passes over blank lines, and drops the spaces that end a line. */
+static int next_line(struct lines *lines, struct line *line, struct error *error)
+{
+    int status = 0;
+    while ((status = lines_next(lines, line, error)) > 0 && lines_bytes_read(lines) <= MAX_SIZE) {
+        while (line->length > 0 && strchr(" \t", line->text[line->length - 1])) {
+            line->text[--line->length] = '\0';
+        }
+        if (line->length > 0) {
+            return 1;
+        }
+    }
+    if (status > 0) {
+        error_set(error, EXIT_BAD_INPUT, "it is larger than the limit, %s",
+                  format_size(MAX_SIZE).text);
+    }
+    if (status != 0) {
+        error_prepend(error, "is damaged or unreadable: ");
+    }
+    return status == 0 ? 0 : -1;
+}
+
 /* Gathers the lines before the checksum, and checks them against it. */
 static bool read_sealed(struct lines *lines, struct buffer *text, struct error *error)
 {
     struct line line;
-    bool sealed = false;
     int status = 0;
-    while ((status = lines_next(lines, &line, error)) > 0) {
-        while (line.length > 0 && strchr(" \t", line.text[line.length - 1])) {
-            line.text[--line.length] = '\0';
-        }
-        if (line.length == 0) {
-            continue;
-        }
-        if (sealed || text->length > MAX_SIZE) {
-            return FAIL(error, "is damaged: it goes on past its end, at line %" PRIu64,
-                        line.number);
-        }
+    while ((status = next_line(lines, &line, error)) > 0) {
         if (text->length == 0 && !check_version(line.text, error)) {
             return false;
         }
-        sealed = strncmp(line.text, SEAL, strlen(SEAL)) == 0;
-        if (sealed && !check_seal(text, line.text + strlen(SEAL), error)) {
-            return false;
+        if (strncmp(line.text, SEAL, strlen(SEAL)) == 0) {
+            return check_seal(text, line.text + strlen(SEAL), error);
         }
-        if (!sealed) {
-            buffer_add(text, line.text, line.length);
-            buffer_add_text(text, "\n");
-        }
+        buffer_add(text, line.text, line.length);
+        buffer_add_text(text, "\n");
         if (text->failed) {
             return FAIL(error, "cannot be read: out of memory");
         }
     }
-    if (status < 0) {
-        return FAIL_WITHIN(error, "is damaged or unreadable: ");
+    return status == 0 && FAIL(error, "is damaged: it is cut short, before its checksum");
+}
+
+static bool read_journal(struct lines *lines, struct norsim *chip, struct error *error)
+{
+    struct pending pending = {0};
+    struct line line;
+    bool cut_short = false;
+    bool ok = true;
+    int status = 0;
+    while (ok && (status = next_line(lines, &line, error)) > 0) {
+        ok = !cut_short || FAIL(error, "the line before it is cut short");
+        cut_short = journal_line_is_cut_short(line.text);
+        ok = (ok && (cut_short || journal_replay(&pending, chip, line.text, error))) ||
+             FAIL_WITHIN(error, "is damaged at line %" PRIu64 ": ", line.number);
     }
-    return sealed || FAIL(error, "is damaged: it is cut short, before its checksum");
+    ok = ok && status == 0 &&
+         (journal_tear(&pending, chip, error) || FAIL_WITHIN(error, "is damaged: "));
+    buffer_free(&pending.lines);
+    return ok;
 }
 
 /* Cuts out one line with the indented lines below it, as a single line. */
@@ -154,32 +206,41 @@ static struct norsim *parse_identity(char **cursor, struct error *error)
     return parse_decimal(seed, UINT64_MAX, &spec.seed, error) ? chip_from_spec(&spec, error) : NULL;
 }
 
-static bool parse_bytes(char *words, struct buffer *bytes, struct error *error)
+static bool parse_field(struct norsim *chip, char *words, struct buffer *bytes, struct error *error)
 {
+    const char *name = next_word(&words);
     for (const char *word = NULL; (word = next_word(&words));) {
-        size_t digits = strlen(word);
-        uint8_t *added = buffer_extend(bytes, digits / 2);
-        if (!added) {
-            return FAIL_MEMORY(error);
-        }
-        if (digits % 2 != 0 || !hex_decode(word, digits / 2, added)) {
-            return FAIL(error, "'%.40s' is not hexadecimal bytes", word);
+        if (!parse_bytes(word, bytes, error)) {
+            return false;
         }
     }
-    return true;
+    return norsim_load_field(chip, name, buffer_text(bytes), bytes->length) == NORSIM_OK ||
+           FAIL(error, "the %s has no field '%.40s' of %s", norsim_part_of(chip)->name,
+                name ? name : "", format_size(bytes->length).text);
+}
+
+static bool check_taken(int status, const char *key, struct error *error)
+{
+    return status == NORSIM_OK || FAIL(error, "a %s entry: %s", key, norsim_strerror(status));
 }
 
 static bool parse_entry(struct norsim *chip, char *entry, struct buffer *bytes, struct error *error)
 {
     const char *key = next_word(&entry);
-    const char *name = key && strcmp(key, "field") == 0 ? next_word(&entry) : NULL;
-    if (!name) {
-        return FAIL(error, "it has the unknown entry '%.40s'", key ? key : "");
+    if (key && strcmp(key, "field") == 0) {
+        return parse_field(chip, entry, bytes, error);
     }
-    return parse_bytes(entry, bytes, error) &&
-           (norsim_load_field(chip, name, buffer_text(bytes), bytes->length) == NORSIM_OK ||
-            FAIL(error, "the %s has no field '%.40s' of %s", norsim_part_of(chip)->name, name,
-                 format_size(bytes->length).text));
+    if (key && strcmp(key, "flaw") == 0) {
+        struct norsim_flaw flaw;
+        return parse_flaw(norsim_part_of(chip), entry, &flaw, error) &&
+               check_taken(norsim_add_flaw(chip, &flaw), key, error);
+    }
+    if (key && strcmp(key, "wear") == 0) {
+        struct wear_run run;
+        return parse_wear(norsim_part_of(chip), entry, &run, error) &&
+               check_taken(apply_wear(chip, &run), key, error);
+    }
+    return FAIL(error, "it has the unknown entry '%.40s'", key ? key : "");
 }
 
 static struct norsim *parse_entries(char *cursor, struct error *error)
@@ -205,6 +266,10 @@ struct norsim *sidecar_parse(struct lines *lines, struct error *error)
     struct buffer text = {0};
     struct norsim *chip = read_sealed(lines, &text, error) ? parse_entries(text.data, error) : NULL;
     buffer_free(&text);
+    if (chip && !read_journal(lines, chip, error)) {
+        norsim_free(chip);
+        chip = NULL;
+    }
     if (!chip) {
         error_prepend(error, "the sidecar %s ", lines_name(lines));
     }

@@ -5,11 +5,11 @@
 #include "host/base/lines.h"
 #include "host/chipfile/spec.h"
 
-enum { SIDECAR_MAX_LINE = 4096 };
+enum { SIDECAR_MAX_LINE = 64 * 1024 };
 
-/* Replaces the contents of `text`. */
-bool sidecar_format(struct buffer *text, struct norsim *chip, struct error *error);
-/* A new chip in the state that a sidecar describes, with a blank array. */
+/* Replaces the contents of `text`, which shows a lack of memory. */
+void sidecar_format(struct buffer *text, struct norsim *chip);
+/* A new chip in the state that a sidecar and its journal describe, with a blank array. */
 struct norsim *sidecar_parse(struct lines *lines, struct error *error);
 /* Adds the last line, the checksum of all that `text` holds. */
 void sidecar_seal(struct buffer *text);

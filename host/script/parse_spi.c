@@ -3,6 +3,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "host/base/hex.h"
 #include "host/script/parse.h"
 
 enum { BITS_A_STEP = 32 };

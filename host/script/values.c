@@ -31,21 +31,6 @@ bool take_repeat(char *word, uint32_t *repeat, struct error *error)
     return !word || parse_count(word, 1, repeat, error);
 }
 
-bool parse_bytes(const char *word, struct buffer *bytes, struct error *error)
-{
-    const char *digits = hex_skip_prefix(word);
-    size_t count = strlen(digits);
-    uint8_t *added = buffer_extend(bytes, count / 2);
-    if (!added) {
-        return FAIL_MEMORY(error);
-    }
-    if (count == 0 || !hex_decode(digits, count / 2, added) || hex_digit(digits[count - 1]) < 0) {
-        return FAIL(error, "'%.40s' is not hexadecimal bytes", word);
-    }
-    return count % 2 == 0 ||
-           FAIL(error, "'%.40s' has an odd number of digits: a byte takes two", word);
-}
-
 static bool parse_word(const char *word, struct buffer *bytes, struct error *error)
 {
     uint64_t value = 0;

@@ -32,8 +32,6 @@ struct value {
 bool parse_count(const char *text, uint64_t least, uint32_t *count, struct error *error);
 /* Cuts "*N" off a word; 1 if there is none. */
 bool take_repeat(char *word, uint32_t *repeat, struct error *error);
-/* Adds the bytes of a word of digits. */
-bool parse_bytes(const char *word, struct buffer *bytes, struct error *error);
 
 /* Each replaces the contents of `values`, and needs at least one value. */
 bool values_parse_bytes(struct values *values, char *words, struct error *error);
