@@ -4,10 +4,11 @@
 #include <string.h>
 
 /* Each family's parts, ended by one with no name. */
-extern const struct part nk_gl_p_parts[];
+extern const struct part nk_fl_d_parts[], nk_fl_a_parts[], nk_fl_s_parts[], nk_fl_l_parts[],
+    nk_gl_p_parts[];
 
 static const struct part *const families[] = {
-    nk_gl_p_parts,
+    nk_fl_d_parts, nk_fl_a_parts, nk_fl_s_parts, nk_fl_l_parts, nk_gl_p_parts,
 };
 
 /* Not toupper(), which follows the locale. */

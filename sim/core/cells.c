@@ -3,13 +3,9 @@
 
 #include <limits.h>
 
-void nk_read(struct norsim *chip, const struct norsim_command *command, uint32_t address,
-             uint8_t *out, uint32_t length)
+bool nk_check_torn(struct norsim *chip, const struct norsim_command *command, uint32_t address,
+                   uint32_t length)
 {
-    nk_store_read(chip->cells, address, out, length);
-    if (!chip->flaws) {
-        return;
-    }
     const struct flaw *torn = nk_find_flaw(chip, NORSIM_FLAW_TORN, address, length);
     if (torn) {
         nk_report(chip, NORSIM_RULE_UNSTABLE_READ, command, command ? NULL : "power-up and reset",
@@ -18,7 +14,17 @@ void nk_read(struct norsim *chip, const struct norsim_command *command, uint32_t
                   "erase the sector before you rely on it",
                   (unsigned long)(torn->end - torn->start), nk_cell_text(chip, torn->start).text);
     }
-    nk_flicker(chip, address, out, length);
+    return torn != NULL;
+}
+
+void nk_read(struct norsim *chip, const struct norsim_command *command, uint32_t address,
+             uint8_t *out, uint32_t length)
+{
+    nk_store_read(chip->cells, address, out, length);
+    if (chip->flaws) {
+        nk_check_torn(chip, command, address, length);
+        nk_flicker(chip, address, out, length);
+    }
 }
 
 static void note_change(struct norsim *chip, bool had_memory)

@@ -164,6 +164,9 @@ static inline void chip_drop_view(struct norsim *chip)
  * chip->flaws is NULL, store_view() gives the same. */
 void nk_read(struct norsim *chip, const struct norsim_command *command, uint32_t address,
              uint8_t *out, uint32_t length);
+/* The report of nk_read() alone; true if any of the cells is torn. */
+bool nk_check_torn(struct norsim *chip, const struct norsim_command *command, uint32_t address,
+                   uint32_t length);
 /* These change cells at once, and note a failed allocation in chip->status. */
 void nk_set_cells(struct norsim *chip, uint32_t address, const uint8_t *data, uint32_t length);
 void nk_erase_cells(struct norsim *chip, uint32_t address, uint32_t length);

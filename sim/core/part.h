@@ -16,7 +16,9 @@
 #ifdef __GNUC__
 #define RARE __attribute__((cold, noinline))
 #define NOT_INLINE __attribute__((noinline))
+#define FLATTEN __attribute__((flatten))
 #else
+#define FLATTEN
 #define RARE
 #define NOT_INLINE
 #endif

@@ -1,0 +1,58 @@
+/* The IDs and SFDP of the FL-L parts, as section 10 prints them, faults included. */
+#include "fl_l.h"
+
+enum {
+    MAKER = 0x01,
+    MEMORY_TYPE = 0x60,
+    TABLES_AT = 0x300,
+    DENSITY_AT = 0x307,
+    CHIP_ERASE_AT = 0x32B
+};
+
+/* clang-format off */
+static const uint8_t sfdp_header[] = {
+    'S',  'F',  'D',  'P',  0x06, 0x01, 0x01, 0xFF,
+    0x00, 0x06, 0x01, 0x10, 0x00, 0x03, 0x00, 0xFF, /* the basic table */
+    0x84, 0x00, 0x01, 0x02, 0x40, 0x03, 0x00, 0xFF, /* 4-byte commands */
+};
+
+/* The two bytes that depend on the density are 0 here. */
+static const uint8_t sfdp_tables[] = {
+    0xE5, 0x20, 0xFB, 0xFF, 0xFF, 0xFF, 0xFF, 0,    0x48, 0xEB, 0x08, 0x6B, 0x08, 0x3B, 0x88, 0xBB,
+    0xFE, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0x48, 0xEB, 0x0C, 0x20, 0x0F, 0x52,
+    0x10, 0xD8, 0x00, 0xFF, 0x21, 0x5A, 0xC1, 0xFE, 0x81, 0xE4, 0x29, 0,    0xCC, 0x83, 0x18, 0x44,
+    0x7A, 0x75, 0x7A, 0x75, 0xF7, 0xA2, 0xD5, 0x5C, 0x22, 0xF6, 0x5D, 0xFF, 0xE8, 0x50, 0xF8, 0xA1,
+    0xFB, 0x8E, 0xF3, 0xFF, 0x21, 0x52, 0xDC, 0xFF,
+};
+/* clang-format on */
+
+uint8_t nk_fl_l_id(struct spi_chip *spi, uint32_t index)
+{
+    const uint8_t id[] = {MAKER, MEMORY_TYPE, fl_l_facts(spi)->density};
+    return index < sizeof id ? id[index] : 0xFF;
+}
+
+uint8_t nk_fl_l_device_id(struct spi_chip *spi, uint32_t index)
+{
+    return index < 2 ? nk_fl_l_id(spi, index + 1) : 0xFF;
+}
+
+uint8_t nk_fl_l_unique_id(struct spi_chip *spi, uint32_t index)
+{
+    return index < 8 ? field_byte(spi, AT(unique_id) + index) : 0xFF;
+}
+
+uint8_t nk_fl_l_sfdp(struct spi_chip *spi, uint32_t index)
+{
+    const uint32_t at = spi->frame.address + index;
+    if (at == DENSITY_AT) {
+        return fl_l_facts(spi)->sfdp_density;
+    }
+    if (at == CHIP_ERASE_AT) {
+        return fl_l_facts(spi)->sfdp_chip_erase;
+    }
+    if (at - TABLES_AT < sizeof sfdp_tables) {
+        return sfdp_tables[at - TABLES_AT];
+    }
+    return at < sizeof sfdp_header ? sfdp_header[at] : 0xFF;
+}
