@@ -89,6 +89,9 @@ int nordrv_read(struct nordrv *flash, uint32_t offset, void *out, size_t length)
     if (status != NORDRV_OK) {
         return status;
     }
+    if (!out && length > 0) {
+        return NORDRV_ERR_ARGUMENT;
+    }
     dev->bus->read(dev, offset, out, length);
     return -dev->fault;
 }

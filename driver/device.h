@@ -6,9 +6,9 @@
 
 /* docs/porting.md lists what NORDRV_SMALL leaves out. */
 #ifdef NORDRV_SMALL
-#define FULL_BUILD false
+#define FULL_BUILD 0
 #else
-#define FULL_BUILD true
+#define FULL_BUILD 1
 #endif
 
 enum state { IDLE, RUNNING, RESUMED, SUSPENDED, ASLEEP };

@@ -69,6 +69,9 @@ int nordrv_otp_read(struct nordrv *flash, uint32_t offset, void *out, size_t len
     if (status != NORDRV_OK || length == 0) {
         return status;
     }
+    if (!out) {
+        return NORDRV_ERR_ARGUMENT;
+    }
     area->read(dev, offset, out, length);
     return nordrv_conclude(dev, NORDRV_OK);
 }

@@ -49,8 +49,7 @@ static int apply(struct nordrv *flash, const struct change *change)
     bool serial = !is_parallel(dev->port);
     if (has_asp(dev)) {
         int status = nordrv_asp_refusal(dev, change);
-        /* An FL-S is protected by its sector bits, which spare it a WRR. BP bits are only lifted.
-         */
+        /* An FL-S is protected by its sector bits, to spare it a WRR. BP bits are only lifted. */
         if (status == NORDRV_OK && serial && !change->protect) {
             status = nordrv_bp_change(dev, change);
         }

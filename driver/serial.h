@@ -30,10 +30,12 @@ enum opcode {
     OP_LOCK_NV = 0xA6, /* PLBWR, PRL */
     OP_READ_NV_LOCK = 0xA7,
     OP_RES = 0xAB,
+    OP_4BEN = 0xB7,
     OP_DPD = 0xB9,
     OP_DIOR = 0xBB,
     OP_CHIP_ERASE = 0xC7,
     OP_READ_LOCK = 0xE0, /* DYBRD, 4IBLRD */
+    OP_4BEX = 0xE9,
     OP_QIOR = 0xEB,
     OP_DDRQIOR = 0xED,
 

@@ -182,11 +182,22 @@ static void set_up_fl_l(struct device *dev)
     }
 }
 
+/* Whether each flag comes with those that it needs. */
+static bool flags_agree(uint32_t flags)
+{
+    uint32_t needed = flags & NORDRV_PORT_WIDE_ADDRESS ? NORDRV_PORT_ANY_DUMMY : 0;
+    if (flags & (NORDRV_PORT_DDR | NORDRV_PORT_QPI)) {
+        needed = NORDRV_PORT_QUAD | NORDRV_PORT_WIDE_ADDRESS | NORDRV_PORT_ANY_DUMMY;
+    }
+    return (flags & needed) == needed;
+}
+
 int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port)
 {
     struct device *dev = nordrv_open(flash, port, &nordrv_serial_bus);
     const struct serial_part *part = &dev->part.serial;
-    if (!port->spi || !port->delay_us || !port->clock_hz || port->max_transfer - 1 < 7) {
+    if (!port->spi || !port->delay_us || !port->clock_hz || port->max_transfer - 1 < 7 ||
+        !flags_agree(port->flags)) {
         return nordrv_fail(dev, NORDRV_ERR_ARGUMENT);
     }
     dev->max_mhz = PROBE_MHZ;

@@ -4,6 +4,8 @@
 #define SIGNATURE UINT32_C(0x50444653) /* "SFDP" */
 #define BASIC_TABLE 0x00
 #define SECTOR_MAP_TABLE 0x81
+#define FOUR_BYTE_TABLE 0x84
+#define HAS_FOUR_BYTE_OPCODES (UINT32_C(1) << 29) /* in dword 16 */
 
 static uint32_t read_dword(struct device *dev, uint32_t address)
 {
@@ -14,8 +16,9 @@ static uint32_t read_dword(struct device *dev, uint32_t address)
     return little_endian_u32(b);
 }
 
-/* Reads the longest basic table, and leaves dwords that it lacks as they are. False for a chip with
- * a sector map: its basic table lists erases that work in some places only. */
+/* Reads the longest basic table, and leaves dwords that it lacks as they are. A table of 4-byte
+ * opcodes is noted in the spare dword 0. False for a chip with a sector map: its basic table lists
+ * erases that work in some places only. */
 static bool read_basic_table(struct device *dev, uint32_t dwords[17])
 {
     if (read_dword(dev, 0) != SIGNATURE) {
@@ -26,6 +29,9 @@ static bool read_basic_table(struct device *dev, uint32_t dwords[17])
         if ((header & 0xFF) == SECTOR_MAP_TABLE) {
             return false;
         }
+        if ((header & 0xFF) == FOUR_BYTE_TABLE) {
+            dwords[0] = HAS_FOUR_BYTE_OPCODES;
+        }
         if ((header & 0xFF) == BASIC_TABLE) {
             uint32_t table = read_dword(dev, at + 4) & 0xFFFFFF;
             for (uint32_t i = min_u32(header >> 24, 16); i > 0; i--) {
@@ -34,6 +40,28 @@ static bool read_basic_table(struct device *dev, uint32_t dwords[17])
         }
     }
     return true;
+}
+
+/* Dwords 1 and 16. */
+static void take_address_length(struct device *dev, const uint32_t dwords[17])
+{
+    struct serial_part *part = &dev->part.serial;
+    if (dwords[1] >> 18 & 1) { /* it has only 4-byte addresses */
+        dev->address_bytes = 4;
+    } else if (part->size_log2 > 24 && ((dwords[0] | dwords[16]) & HAS_FOUR_BYTE_OPCODES)) {
+        dev->address_bytes = 4;
+        dev->four_byte_opcodes = 1;
+    } else if (part->size_log2 > 24) {
+        /* Nothing standard shows which mode such a chip is in, so it has to be told. */
+        bool whole = FULL_BUILD && has_flag(dev, NORDRV_PORT_4BYTE_MODE);
+        nordrv_spi_command(dev, OP_WREN);
+        nordrv_spi_command(dev, whole ? OP_4BEN : OP_4BEX);
+        if (whole) {
+            dev->address_bytes = 4;
+        } else {
+            part->size_log2 = 24;
+        }
+    }
 }
 
 /* Dwords 8 to 10: the first three of the four erases. The smallest erase goes in the first row. */
@@ -99,16 +127,10 @@ bool nordrv_sfdp_match(struct device *dev)
         }
     }
     part->size_log2 = (uint8_t)(bits_log2 - 3);
-    if (part->size_log2 > 24) {
-        if (dwords[1] >> 18 & 1) { /* it has only 4-byte addresses */
-            dev->address_bytes = 4;
-        } else if (dwords[16] >> 29 & 1) {
-            dev->address_bytes = 4;
-            dev->four_byte_opcodes = 1;
-        } else {
-            part->size_log2 = 24; /* the rest would need a change of mode */
-        }
+    if (bits_log2 - 3 > 30) {
+        return false;
     }
+    take_address_length(dev, dwords);
     take_erases(dev, dwords);
     if (FULL_BUILD) {
         take_read(dev, dwords);
@@ -122,6 +144,5 @@ bool nordrv_sfdp_match(struct device *dev)
     part->family = NORDRV_FAMILY_SFDP;
     part->max_mhz = 50; /* SFDP gives no clock limit */
     dev->info.name = "SFDP";
-    return bits_log2 >= 3 && bits_log2 <= 33 && part->erase[0].size_log2 != 0 &&
-           part->erase[0].size_log2 <= part->size_log2;
+    return part->erase[0].size_log2 != 0 && part->erase[0].size_log2 <= part->size_log2;
 }

@@ -2,9 +2,8 @@
 #include "parallel.h"
 #include "serial.h"
 
-#define MIN_RUN_US                                                                                 \
-    100 /* tRNS, tERS, tPRS: with less after a resume, the chip makes no progress                  \
-         */
+/* tRNS, tERS, tPRS: with less after a resume, the chip makes no progress. */
+#define MIN_RUN_US 100
 
 static bool can_suspend(const struct device *dev)
 {

@@ -49,7 +49,10 @@ enum nordrv_port_flag {
     NORDRV_PORT_STAY_SPI = 1 << 6,     /* use QPI only to get a chip out of that mode */
     NORDRV_PORT_X16 = 1 << 7,          /* a parallel bus of 16 bits, not 8 */
     NORDRV_PORT_VERIFY = 1 << 8,       /* read each write back, even if the chip has error bits */
-    NORDRV_PORT_NO_RDID = 1 << 9       /* the chip is an FL-D: do not try the 9Fh that it lacks */
+    NORDRV_PORT_NO_RDID = 1 << 9,      /* the chip is an FL-D: do not try the 9Fh that it lacks */
+    /* An SFDP chip with no 4-byte opcodes may be put in its 4-byte mode, which a boot ROM may not
+     * expect. Without this flag, only its first 16 MiB are used. */
+    NORDRV_PORT_4BYTE_MODE = 1 << 10
 };
 
 /* Set the members that you do not use to 0. A later version reads a member that it adds only if a
