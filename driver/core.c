@@ -163,7 +163,7 @@ int nordrv_erase_start(struct nordrv *flash, uint32_t offset, size_t length)
 }
 
 /* A program is left alone for its typical time. Erase times vary more, so those polls close in on
- * the typical time, where 0.4% is lost. Past it, polls thin out again. */
+ * the typical time, where 0.4% is lost. Past it, polls thin out again, up to the maximum. */
 static int32_t poll_interval(const struct job *job)
 {
     uint32_t typical = job->time.typical_us;
@@ -174,7 +174,7 @@ static int32_t poll_interval(const struct job *job)
             return (int32_t)gap;
         }
     }
-    return (int32_t)(gap / 4 + typical / 256 + 1);
+    return (int32_t)(min_u32(gap / 4 + typical / 256, job->time.max_us - job->elapsed_us) + 1);
 }
 
 int32_t nordrv_poll(struct nordrv *flash, uint32_t elapsed_us)

@@ -97,7 +97,7 @@ struct device {
     uint8_t fault;       /* minus a status that lasts until the next probe; it stops all traffic */
     uint8_t family;      /* as in `info` */
     bool verify;         /* read this step back */
-    bool refused;        /* the chip flagged an error as soon as it got this step */
+    bool refused;        /* the chip turned this step down at once */
     bool chip_suspended; /* the last pause was the chip's own, and needs its resume command */
     uint8_t io;          /* lanes of an ordinary serial command: 4 in QPI mode, else 1 */
     uint8_t max_mhz;     /* of every serial command but array reads */

@@ -27,10 +27,17 @@ static bool contains(struct span outer, struct span inner)
     return outer.start <= inner.start && inner.end <= outer.end;
 }
 
-static bool fits_block_locks(const struct device *dev, struct span range)
+/* Whether an end of the range falls inside a block whose lock would have to change. */
+static bool splits_block(struct device *dev, const struct change *change, bool locks_in_use)
 {
-    return (range.start == 0 || nordrv_lock_end(dev, range.start - 1) == range.start) &&
-           nordrv_lock_end(dev, range.end - 1) == range.end;
+    const uint32_t ends[] = {change->range.start, change->range.end};
+    for (unsigned i = 0; i < 2; i++) {
+        if (ends[i] > 0 && nordrv_lock_end(dev, ends[i] - 1) != ends[i] &&
+            (!locks_in_use || nordrv_lock_get(dev, NORDRV_VOLATILE, ends[i]) != change->protect)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Sets the block locks to `map`, less what lies in `lifted`. If they were not in use, they also
@@ -69,7 +76,7 @@ static int change_volatile(struct device *dev, const struct change *change)
             return NORDRV_OK;
         }
     }
-    if (!fits_block_locks(dev, change->range)) {
+    if (splits_block(dev, change, in_use)) {
         return NORDRV_ERR_ALIGN;
     }
     int status = in_use ? NORDRV_OK : use_block_locks(dev, NULL, (struct span){0, 0});
@@ -192,7 +199,7 @@ int nordrv_fl_l_change(struct nordrv *flash, const struct change *change)
     if (change->lifetime == NORDRV_VOLATILE) {
         return change_volatile(dev, change);
     }
-    if (!change->protect && !fits_block_locks(dev, change->range) && uses_block_locks(dev)) {
+    if (!change->protect && uses_block_locks(dev) && splits_block(dev, change, true)) {
         return NORDRV_ERR_ALIGN;
     }
     struct carried carried;

@@ -180,9 +180,9 @@ static void begin_erase(struct device *dev)
 
 static int check(struct device *dev)
 {
-    if (!FULL_BUILD && dev->refused) {
+    if (dev->refused) {
         dev->refused = false;
-        return NORDRV_ERR_PROTECTED;
+        return FULL_BUILD ? NORDRV_ERR_FAILED : NORDRV_ERR_PROTECTED;
     }
     uint8_t family = dev->family;
     uint8_t status = nordrv_spi_register(dev, SR1);
@@ -212,13 +212,20 @@ static void begin(struct device *dev)
         begin_erase(dev);
     }
     /* A chip with error bits that is seen to take the command will say if it fails. */
-    dev->verify = true;
-    if (dev->family >= NORDRV_FAMILY_FL_S) {
+    bool will_tell = false;
+    if (FULL_BUILD && dev->family != NORDRV_FAMILY_FL_A && dev->family != NORDRV_FAMILY_SFDP) {
+        /* WEL without WIP is a dropped command, even if the cells happen to read right. QEMU's
+         * models of the two families left out show that after every write. */
+        uint8_t status = nordrv_spi_register(dev, SR1) & (SR1_WEL | SR1_WIP);
+        dev->refused = status == SR1_WEL;
+        will_tell = dev->family >= NORDRV_FAMILY_FL_S && (status & SR1_WIP);
+    } else if (!FULL_BUILD && dev->family >= NORDRV_FAMILY_FL_S) {
         /* With no check beforehand, an error that comes at once is the sign of protection. */
-        int status = FULL_BUILD ? nordrv_spi_register(dev, SR1) & SR1_WIP : check(dev);
+        int status = check(dev);
         dev->refused = status < 0;
-        dev->verify = status == 0 || has_flag(dev, NORDRV_PORT_VERIFY);
+        will_tell = status != NORDRV_OK;
     }
+    dev->verify = !will_tell || has_flag(dev, NORDRV_PORT_VERIFY);
 }
 
 static int finish(struct device *dev, int status)

@@ -64,6 +64,12 @@ static void take_address_length(struct device *dev, const uint32_t dwords[17])
     }
 }
 
+/* Twice what the table says: the FL-L's own gives 192 ms for an erase that may take 250. */
+static uint16_t maximum_time(uint32_t typical, uint32_t dword)
+{
+    return (uint16_t)min_u32(typical * 4 * ((dword & 15) + 1), 0xFFFF);
+}
+
 /* Dwords 8 to 10: the first three of the four erases. The smallest erase goes in the first row. */
 static void take_erases(struct device *dev, const uint32_t dwords[17])
 {
@@ -74,7 +80,7 @@ static void take_erases(struct device *dev, const uint32_t dwords[17])
         uint32_t time = dwords[10] >> (4 + 7 * i);
         uint32_t typical = ((time & 31) + 1) * units_ms[time >> 5 & 3];
         struct erase_type type = {(uint8_t)(entry >> 8), (uint8_t)entry, (uint16_t)typical,
-                                  (uint16_t)min_u32(typical * 2 * ((dwords[10] & 15) + 1), 0xFFFF)};
+                                  maximum_time(typical, dwords[10])};
         if (dev->four_byte_opcodes) {
             /* Makers agree on these two twins only. */
             type.opcode = type.opcode == 0x20 ? 0x21 : type.opcode == 0xD8 ? 0xDC : 0;
@@ -109,8 +115,8 @@ static void take_read(struct device *dev, const uint32_t dwords[17])
 bool nordrv_sfdp_match(struct device *dev)
 {
     struct serial_part *part = &dev->part.serial;
-    /* The first revision ends at dword 9. For it, assume erases of 128 ms and at most 4 s, 256-byte
-     * pages of 1 ms and at most 32, and no known way to quad reads. */
+    /* The first revision ends at dword 9. For it, assume erases of 128 ms and at most 8 s, 256-byte
+     * pages of 1 ms and at most 65, and no known way to quad reads. */
     uint32_t dwords[17] = {0};
     dwords[10] = 0x8102040F;
     dwords[11] = 0x00002F8F;
@@ -140,7 +146,7 @@ bool nordrv_sfdp_match(struct device *dev)
     dev->info.page_size = min_u32(UINT32_C(1) << (dwords[11] >> 4 & 15), 256);
     uint32_t typical = ((dwords[11] >> 8 & 31) + 1) << (dwords[11] >> 13 & 1 ? 6 : 3);
     part->program_typical_us = (uint16_t)typical;
-    part->program_max_us = (uint16_t)min_u32(typical * 2 * ((dwords[11] & 15) + 1), 0xFFFF);
+    part->program_max_us = maximum_time(typical, dwords[11]);
     part->family = NORDRV_FAMILY_SFDP;
     part->max_mhz = 50; /* SFDP gives no clock limit */
     dev->info.name = "SFDP";

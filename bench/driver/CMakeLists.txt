@@ -1,0 +1,7 @@
+foreach(name chip_time whole_chip)
+  add_executable(driver_${name} ${name}.c ${PROJECT_SOURCE_DIR}/examples/port/norsim_port.c)
+  target_include_directories(driver_${name} PRIVATE ${PROJECT_SOURCE_DIR}/examples/port)
+  target_link_libraries(driver_${name} PRIVATE bench_harness norkit::sim norkit::driver)
+  norkit_benchmark(driver_${name} driver_${name})
+endforeach()
+norkit_benchmark(driver_size python3 ${CMAKE_CURRENT_SOURCE_DIR}/size.py)

@@ -1,0 +1,236 @@
+/* The driver against each fault that the simulator can inject, and against a faulty bus. */
+#include <stdio.h>
+
+#include "rig.h"
+
+static int program(void)
+{
+    return nordrv_program(&rig.flash, 0, rig_data(), 300);
+}
+
+static int erase(void)
+{
+    return nordrv_erase(&rig.flash, 0, rig.info->regions[0].sector_size);
+}
+
+TEST(an_injected_failure_is_reported_and_cleared)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring);
+        rig_flaw(NORSIM_FLAW_PROGRAM_FAILS, 290, 0, 1);
+        expect(NORDRV_ERR_FAILED, program());
+        rig_check_works(0);
+        rig_flaw(NORSIM_FLAW_ERASE_FAILS, 290, 0, 1);
+        expect(NORDRV_ERR_FAILED, erase());
+        rig_check_works(0);
+    }
+}
+
+TEST(a_failure_that_a_suspend_finds_ends_the_job)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring);
+        rig_flaw(NORSIM_FLAW_PROGRAM_FAILS, 0, 0, 1);
+        ok(nordrv_program_start(&rig.flash, 0, rig_data(), 64));
+        norsim_wait_ready(rig.chip);
+        int status = nordrv_suspend(&rig.flash);
+        ok(nordrv_resume(&rig.flash));
+        expect(NORDRV_ERR_FAILED, status ? status : nordrv_wait(&rig.flash));
+        rig_check_works(0);
+    }
+}
+
+TEST(a_stuck_bit_fails_the_write_that_needs_it)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring);
+        rig_flaw(NORSIM_FLAW_STUCK_1, 299, (uint8_t)~rig_data()[299], 0);
+        expect(NORDRV_ERR_FAILED, program());
+        ok(erase());
+        rig_flaw(NORSIM_FLAW_STUCK_0, rig.info->regions[0].sector_size - 1, 0x10, 0);
+        expect(NORDRV_ERR_FAILED, erase());
+        rig_check_works(rig.info->size - 1);
+    }
+}
+
+TEST(lost_and_weak_bits_are_read_as_they_are_and_an_erase_cures_them)
+{
+    FOR_EACH (setup, rig_setups) {
+        uint8_t read[300];
+        rig_start(setup->part, setup->wiring);
+        ok(program());
+        expect(5, norsim_lose_bits(rig.chip, 0, sizeof read, 5));
+        ok(nordrv_read(&rig.flash, 0, read, sizeof read));
+        check(rig_holds(0, read, sizeof read) && memcmp(read, rig_data(), sizeof read) != 0);
+        rig_flaw(NORSIM_FLAW_WEAK, 210, 0xFF, 0);
+        rig_check_works(0);
+    }
+}
+
+TEST(an_aged_chip_still_works)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring);
+        norsim_age(rig.chip, norsim_part_of(rig.chip)->endurance);
+        ok(erase());
+        check(norsim_report_count(rig.chip, NORSIM_RULE_ENDURANCE) > 0);
+        ok(program());
+        check(rig_holds(0, rig_data(), 300));
+    }
+}
+
+static void float_bus(int level)
+{
+    norsim_set(rig.chip, NORSIM_OPT_FLOAT_LEVEL, level);
+    norsim_set(rig.chip, NORSIM_OPT_ABSENT, 1);
+}
+
+TEST(an_absent_chip_is_no_chip_at_either_level)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (int level = 0; level < 2; level++) {
+            rig_open(setup->part, NULL, setup->wiring);
+            float_bus(level);
+            expect(NORDRV_ERR_NO_CHIP, nordrv_probe(&rig.flash, &rig.port));
+            check(norsim_time(rig.chip) < 10000000);
+
+            /* Zeros would read back from a bus that floats low, and an erase from a high one. */
+            rig_start(setup->part, setup->wiring);
+            float_bus(level);
+            expect(NORDRV_ERR_NO_CHIP,
+                   level ? erase() : nordrv_program(&rig.flash, 0, "\0\0\0", 4));
+        }
+    }
+}
+
+TEST(a_power_cut_in_a_job_is_no_chip_and_an_erase_recovers_from_every_tear)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (unsigned tear = 0; norsim_tear_name((enum norsim_tear)tear); tear++) {
+            for (int round = 0; round < 4; round++) {
+                rig_start(setup->part, setup->wiring);
+                norsim_set(rig.chip, NORSIM_OPT_FLOAT_LEVEL, round & 1);
+                norsim_set(rig.chip, NORSIM_OPT_DISTURB, 1);
+                ok(round & 2 ? nordrv_erase_start(&rig.flash, 0, rig.info->regions[0].sector_size)
+                             : nordrv_program_start(&rig.flash, 0, rig_data(), 64));
+                norsim_wait(rig.chip, 100000);
+                norsim_cut(rig.chip, (enum norsim_tear)tear);
+                expect(NORDRV_ERR_NO_CHIP, nordrv_wait(&rig.flash));
+                norsim_power(rig.chip, true);
+                norsim_wait_ready(rig.chip);
+                ok(nordrv_reset(&rig.flash));
+                rig_check_works(0);
+            }
+        }
+    }
+}
+
+/* The chip is back, idle and without an error bit, before the driver looks again. */
+TEST(a_brown_out_is_caught_by_reading_back)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring | NORDRV_PORT_VERIFY);
+        ok(nordrv_program_start(&rig.flash, 0, rig_data(), 64));
+        norsim_cut(rig.chip, NORSIM_TEAR_START);
+        norsim_power(rig.chip, true);
+        norsim_wait_ready(rig.chip);
+        check(nordrv_wait(&rig.flash) < 0);
+    }
+}
+
+TEST(a_program_that_torn_cells_refuse_is_reported)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring);
+        norsim_set(rig.chip, NORSIM_OPT_TORN_FAILS, 100);
+        rig_flaw(NORSIM_FLAW_TORN, 5, 0, 0);
+        expect(NORDRV_ERR_FAILED, program());
+        rig_check_works(0);
+    }
+}
+
+TEST(an_early_dq7_is_not_taken_for_data)
+{
+    rig_start("S29GL128P", X16);
+    norsim_set(rig.chip, NORSIM_OPT_EARLY_DQ7, 1);
+    rig_check_works(0);
+    for (uint32_t value = 0; value < 256; value++) {
+        ok(nordrv_program(&rig.flash, MIB + value, &(uint8_t){(uint8_t)value}, 1));
+    }
+}
+
+TEST(a_write_with_any_one_transfer_lost_succeeds_only_if_it_happened)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (int erasing = 0; erasing < 2; erasing++) {
+            unsigned failures = 0;
+            for (unsigned lost = 1; lost < 60; lost++) {
+                rig_start(setup->part, setup->wiring);
+                snprintf(rig.context, sizeof rig.context, "erase %d, lost %u", erasing, lost);
+                rig_load(0, erasing ? 300 : 0);
+                rig.drop_at = lost;
+                int status = erasing ? erase() : program();
+                check(status < 0 || rig_holds(0, erasing ? NULL : rig_data(), 300));
+                failures += status < 0;
+                rig.drop_at = 0;
+                rig_probe();
+                rig_check_works(0);
+            }
+            check(failures > 0);
+        }
+    }
+}
+
+static int lose_erases(const struct nordrv_spi_op *op)
+{
+    bool erase = op->opcode == 0x21 || op->opcode == 0xD8;
+    return erase ? 0 : rig.wire.spi(rig.chip, op);
+}
+
+TEST(a_dropped_erase_is_reported_though_the_sector_reads_blank)
+{
+    static const char *const parts[] = {"S25FL001D", "S25FL127S", "S25FL256L"};
+    FOR_EACH (part, parts) {
+        rig_start(*part, PLAIN);
+        rig.spi = lose_erases;
+        expect(NORDRV_ERR_FAILED, erase());
+    }
+}
+
+TEST(a_bus_error_at_any_transfer_stops_all_traffic)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (unsigned at = 1;; at++) {
+            rig_open(setup->part, NULL, setup->wiring);
+            rig.fail_at = at;
+            int status = nordrv_probe(&rig.flash, &rig.port);
+            status = status ? status : program();
+            if (rig.transfers < at) {
+                break;
+            }
+            expect(NORDRV_ERR_BUS, status);
+            expect(NORDRV_ERR_BUS, program());
+            check(rig.transfers == at);
+        }
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_injected_failure_is_reported_and_cleared),
+        cmocka_unit_test(a_failure_that_a_suspend_finds_ends_the_job),
+        cmocka_unit_test(a_stuck_bit_fails_the_write_that_needs_it),
+        cmocka_unit_test(lost_and_weak_bits_are_read_as_they_are_and_an_erase_cures_them),
+        cmocka_unit_test(an_aged_chip_still_works),
+        cmocka_unit_test(an_absent_chip_is_no_chip_at_either_level),
+        cmocka_unit_test(a_power_cut_in_a_job_is_no_chip_and_an_erase_recovers_from_every_tear),
+        cmocka_unit_test(a_brown_out_is_caught_by_reading_back),
+        cmocka_unit_test(a_program_that_torn_cells_refuse_is_reported),
+        cmocka_unit_test(an_early_dq7_is_not_taken_for_data),
+        cmocka_unit_test(a_write_with_any_one_transfer_lost_succeeds_only_if_it_happened),
+        cmocka_unit_test(a_dropped_erase_is_reported_though_the_sector_reads_blank),
+        cmocka_unit_test(a_bus_error_at_any_transfer_stops_all_traffic),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
