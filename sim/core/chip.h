@@ -155,6 +155,12 @@ static inline uint8_t chip_cell(const struct norsim *chip, uint32_t address)
     return bytes ? *bytes : 0xFF;
 }
 
+/* Never true of a parallel chip, which keeps view_end NULL. */
+static inline bool chip_has_view(const struct norsim *chip)
+{
+    return (uintptr_t)chip->view < (uintptr_t)chip->view_end;
+}
+
 static inline void chip_drop_view(struct norsim *chip)
 {
     chip->view = chip->view_end = NULL;

@@ -53,6 +53,8 @@ static const struct norsim_rule_info rules[RULE_COUNT] = {
     RULE(IRREVERSIBLE, "irreversible", NOTE, "setting a one-time bit or a permanent lock"),
     RULE(NEEDLESS_WRITE, "needless-write", NOTE,
          "rewriting non-volatile registers with what they already hold"),
+    RULE(HIGH_VOLTAGE, "high-voltage", WARNING,
+         "VHH on WP#/ACC for anything but programming, or too often"),
 };
 
 const struct norsim_rule_info *norsim_rule_at(size_t index)

@@ -22,11 +22,12 @@ enum {
     SUS = ESUS | PSUS,
     AWAKE = BUSY | ERR | SUS,
     /* How its frame goes. */
-    ARRAY = 1 << 9, /* the address is in the array */
-    PAGE = 1 << 10, /* the data wraps in the page buffer */
-    MODE = 1 << 11, /* mode bits follow the address */
-    WRAP = 1 << 12, /* burst wrap applies */
-    BOOT = 1 << 13  /* AutoBoot: no opcode, and the address is preset */
+    ARRAY = 1 << 9,    /* the address is in the array */
+    PAGE = 1 << 10,    /* the data wraps in the page buffer */
+    MODE = 1 << 11,    /* mode bits follow the address */
+    WRAP = 1 << 12,    /* burst wrap applies */
+    GUARDED = 1 << 13, /* WP# can lock it out, so its timing counts */
+    BOOT = 1 << 14     /* AutoBoot: no opcode, and the address is preset */
 };
 
 /* Address bytes. A34 is three, or four in the long address mode. */

@@ -57,9 +57,7 @@ unsigned nk_spi_drive(struct spi_chip *spi)
         if (!frame->loaded) {
             load_output(spi);
         }
-        const unsigned lanes = frame->io & LANE_COUNT;
-        const unsigned levels = (uint8_t)(frame->shift << frame->bits) >> (8 - lanes);
-        return (lanes == 1 ? levels << 1 : levels) | output_mask(frame->io) << DRIVEN_SHIFT;
+        return output_levels(frame) | output_mask(frame->io) << DRIVEN_SHIFT;
     }
     if (frame->phase == PHASE_DUMMY && drives_pattern(spi)) {
         const bool high = spi->setup.pattern >> (frame->left - 1) & 1;
@@ -68,21 +66,16 @@ unsigned nk_spi_drive(struct spi_chip *spi)
     return 0;
 }
 
-/* A byte counts as read from its first beat: the chip may fetch one that the host never clocks. */
 static void pass_output(struct spi_chip *spi)
 {
     struct frame *frame = &spi->frame;
-    if (!frame->bits) {
-        if (!frame->loaded) {
-            load_output(spi);
-        }
-        if (!frame->command->read && !array_is_plain(spi)) {
-            nk_spi_judge_array(spi, read_address(frame), 1);
-        }
-        frame->count++;
+    if (!frame->loaded) {
+        load_output(spi);
     }
-    frame->bits = (frame->bits + (frame->io & LANE_COUNT)) & 7;
-    frame->loaded = frame->bits != 0;
+    if (!frame->bits && !frame->command->read && !array_is_plain(spi)) {
+        nk_spi_judge_array(spi, read_address(frame), 1);
+    }
+    shift_output(frame);
 }
 
 void nk_spi_beat(struct spi_chip *spi, unsigned levels)

@@ -214,6 +214,21 @@ static inline bool drives_pattern(const struct spi_chip *spi)
     return spi->setup.pattern && (spi->frame.io & NORSIM_DDR) && spi->frame.left <= PATTERN_BEATS;
 }
 
+/* The levels of the output byte's next beat. */
+static inline unsigned output_levels(const struct frame *frame)
+{
+    const unsigned lanes = frame->io & LANE_COUNT;
+    return (unsigned)(uint8_t)(frame->shift << frame->bits) >> (8 - lanes) << (lanes & 1);
+}
+
+/* A byte counts as read from its first beat: the chip may fetch one that the host never clocks. */
+static inline void shift_output(struct frame *frame)
+{
+    frame->count += !frame->bits;
+    frame->bits = (frame->bits + (frame->io & LANE_COUNT)) & 7;
+    frame->loaded = frame->bits != 0;
+}
+
 /* ---- Beats and CS# (decoder.c) ---- */
 
 /* What the chip drives for the next beat. Asking again changes nothing. */

@@ -22,7 +22,7 @@ static const struct spi_command commands[256] = {
             "write disable", TAKES(0, ANY_LENGTH, nk_spi_write_disable)),
     COMMAND(0x05, "RDSR",      IO_111, A0,  0,    50, BUSY,               "9.6",
             "read the status register", READS(nk_basic_status)),
-    COMMAND(0x01, "WRSR",      IO_111, A0,  0,    50, WEL,                "9.7",
+    COMMAND(0x01, "WRSR",      IO_111, A0,  0,    50, WEL | GUARDED,      "9.7",
             "write the status register", TAKES(1, 1, nk_basic_write_status)),
     COMMAND(0x02, "PP",        IO_111, A3,  0,    50, WEL | ARRAY | PAGE, "9.8",
             "page program", TAKES(1, ANY_LENGTH, nk_spi_page_program)),

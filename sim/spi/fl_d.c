@@ -11,7 +11,7 @@ static const struct spi_command commands[256] = {
             "write disable", TAKES(0, ANY_LENGTH, nk_spi_write_disable)),
     COMMAND(0x05, "RDSR",      IO_111, A0,  0,    25, BUSY,               "Read Status Register",
             "read the status register", READS(nk_basic_status)),
-    COMMAND(0x01, "WRSR",      IO_111, A0,  0,    25, WEL,                "Write Status Register",
+    COMMAND(0x01, "WRSR",      IO_111, A0,  0,    25, WEL | GUARDED,      "Write Status Register",
             "write the status register", TAKES(1, 1, nk_basic_write_status)),
     COMMAND(0x03, "READ",      IO_111, A3,  0,    25, ARRAY,              "Read Data Bytes",
             "read", READS_ARRAY),

@@ -41,7 +41,7 @@ struct frame {
     bool by_pins;
     /* For the checker alone. */
     bool blamed; /* one error about how the frame went is enough */
-    bool may_be_mbr, reading, contended, told_clock, told_suspended, told_unstable;
+    bool started, may_be_mbr, reading, contended, told_clock, told_suspended, told_unstable;
 };
 
 struct latency {
@@ -61,20 +61,22 @@ struct setup {
     struct latency latencies[L_END - L_FIRST];
 };
 
-/* The wires, as the pin interface last saw them. Times are in ps since CS# last fell. */
+/* The wires, as the pin interface last saw them. Times are those of pin_time(). */
 struct wires {
-    uint32_t pins; /* inverted where the idle level is high, so that zeros are idle */
-    uint32_t outputs;
-    uint32_t valid_ps;
-    /* While `streaming`, an edge of SCK alone at least `safe_ps` after the last needs no check. */
-    uint32_t stream_mask, stream_pins, safe_ps;
-    bool ddr_beat; /* the next falling edge carries data */
-    int64_t origin_ns;
-    int64_t rose, fell, data_changed, sampled, selected, deselected, wp_changed, hold_changed;
-    uint32_t sampled_lanes, changed_lanes;
-    uint32_t least_deselect_ns;
-    int64_t shortest_period;
-    bool wp_matters, told_timing;
+    uint32_t pins, outputs;
+    /* While the chip has a view, an edge of SCK needs no check if it comes `safe_ps` after the
+     * last, and nothing else in `stream_mask` has changed. */
+    uint32_t stream_mask, stream_pins, stream_outputs, safe_ps;
+    uint64_t edges[2];   /* of SCK: falling, rising */
+    uint64_t changed[4]; /* of each IO line */
+    uint64_t sampled, selected, deselected;
+    uint64_t shortest_period;
+    uint32_t least_deselect_ps;
+    uint8_t sampled_lines, ever_changed;
+    bool in_use, clocked;
+    bool ddr_cycle;   /* the falling edge of this cycle is a beat too */
+    bool hold_is_due; /* IO3 has changed, and HOLD# has yet to follow */
+    bool wp_matters, told;
 };
 
 enum { P_ERR = 1, E_ERR = 2 };

@@ -263,7 +263,7 @@ NOT_INLINE static uint8_t transfer(struct norsim *chip, uint8_t byte)
 
 uint8_t norsim_spi_transfer(struct norsim *chip, uint8_t byte)
 {
-    if (chip->view == chip->view_end || !is_serial(chip)) {
+    if (!chip_has_view(chip)) {
         return transfer(chip, byte);
     }
     ((struct spi_chip *)chip)->frame.count++;

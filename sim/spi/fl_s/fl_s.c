@@ -34,7 +34,7 @@ static const struct spi_command commands[256] = {
             "write the bank register", TAKES(1, 1, nk_fl_s_write_bank)),
     COMMAND(0xB9, "BRAC",       IO_111, A0,  0,      108, SUS,                "10.3.6",
             "send the next WRR to the bank register", RUNS(nk_fl_s_open_bank)),
-    COMMAND(0x01, "WRR",        IO_111, A0,  0,      108, SUS,                "10.3.7",
+    COMMAND(0x01, "WRR",        IO_111, A0,  0,      108, SUS | GUARDED,      "10.3.7",
             "write SR1, CR1 and SR2", TAKES(1, 3, nk_fl_s_write_registers)),
     COMMAND(0x06, "WREN",       IO_111, A0,  0,      108, ESUS,               "10.3.8",
             "write enable", RUNS(nk_spi_write_enable)),
