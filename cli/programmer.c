@@ -1,0 +1,229 @@
+#include "cli/programmer.h"
+
+#include <inttypes.h>
+
+#include "host/base/output.h"
+#include "host/base/units.h"
+#include "host/chipfile/disk.h"
+#include "host/programmer/protection.h"
+#include "host/programmer/rescue.h"
+#include "host/programmer/stop.h"
+
+const struct option target_options[] = {
+    {"chip", "FILE", "a chip file, or a bare image with --part", 0},
+    {"serprog", "ADDRESS", "a serprog programmer: HOST:PORT or DEVICE[:BAUD]", 0},
+    {"spidev", "DEVICE", "a Linux spidev device", 0},
+    {"part", "NAME", "the part that the chip must be", 0},
+    {"variant", "A[,B]", "the factory options of a bare image", 0},
+    {"speed", "FREQUENCY", "the fastest SPI clock to use (default: 10MHz)", 0},
+    {"lanes", "1|2|4", "the data lines that spidev has wired (default: 1)", 0},
+    {0}};
+const struct option image_options[] = {
+    {"offset", "N", "where the image goes (default: 0)", 0},
+    {"base", "ADDRESS", "the image's address that goes there (default: 0)", 0},
+    {"crop", NULL, "leave out what does not fit", 0},
+    {"format", "NAME", "raw, hex, srec or elf (default: by name and content)", 0},
+    {0}};
+const struct option range_options[] = {{"offset", "N", "where the range begins (default: 0)", 0},
+                                       {"length", "N", "how long it is", 0},
+                                       {0}};
+const struct option unprotect_options[] = {
+    {"unprotect", NULL, "lift protection that is in the way, then put it back", 0}, {0}};
+
+static bool check_belongs(const struct args *args, const struct option *options, bool allowed,
+                          const char *target, struct error *error)
+{
+    for (; !allowed && options->name; options++) {
+        if (args_has(args, options->name)) {
+            return FAIL(error, "--%s goes only with %s", options->name, target);
+        }
+    }
+    return true;
+}
+
+static bool read_target_config(struct target_config *config, const struct args *args,
+                               struct error *error)
+{
+    static const char *const lane_counts[] = {"1", "2", "4", NULL};
+    static const struct option variant[] = {{.name = "variant"}, {0}};
+    static const struct option speed[] = {{.name = "speed"}, {0}};
+    static const struct option lanes[] = {{.name = "lanes"}, {0}};
+    config->serprog = args_text(args, "serprog");
+    config->spidev = args_text(args, "spidev");
+    bool is_file = args_has(args, "chip");
+    if (is_file + (config->serprog != NULL) + (config->spidev != NULL) != 1) {
+        return FAIL(error, "name one target: --chip FILE, --serprog ADDRESS or --spidev DEVICE");
+    }
+    uint64_t hz = 0;
+    int lanes_log2 = 0;
+    bool ok = check_belongs(args, record_options, is_file, "--chip", error) &&
+              check_belongs(args, variant, is_file, "--chip", error) &&
+              check_belongs(args, speed, !is_file, "--serprog or --spidev", error) &&
+              check_belongs(args, lanes, config->spidev != NULL, "--spidev", error) &&
+              args_frequency(args, "speed", &hz, error) &&
+              args_choice(args, "lanes", lane_counts, &lanes_log2, error) &&
+              session_config_from_args(&config->session, args, error);
+    config->speed_hz = (uint32_t)hz;
+    config->lanes = 1U << lanes_log2;
+    return ok;
+}
+
+static bool read_format(const struct args *args, enum image_format *format, struct error *error)
+{
+    int index = IMAGE_AUTO;
+    bool ok = args_choice(args, "format", image_format_names, &index, error);
+    *format = (enum image_format)index;
+    return ok;
+}
+
+/* Fails if `path` is the target's image or its sidecar. */
+static bool check_apart(const struct args *args, const char *path, struct error *error)
+{
+    struct chip_paths paths;
+    const char *chip = args_text(args, "chip");
+    return !chip ||
+           (chip_paths_init(&paths, chip, error) &&
+            output_spares(path, (const char *[]){paths.image, paths.sidecar, NULL}, error));
+}
+
+bool run_on_target(const struct args *args, enum target_use use, const char *image_path,
+                   bool (*work)(struct task *task, struct error *error), struct error *error)
+{
+    struct task task = {.args = args};
+    struct target_config config = {0};
+    enum image_format format = IMAGE_AUTO;
+    bool ok = read_target_config(&config, args, error) && read_format(args, &format, error) &&
+              (!image_path || use == ONLY_READS || check_apart(args, image_path, error)) &&
+              (!image_path || image_read(&task.image, image_path, format, error));
+    const char *inputs[] = {image_path, NULL};
+    config.session.inputs = inputs;
+    config.session.read_only = use == ONLY_READS;
+    if (ok && target_open(&task.target, &config, error)) {
+        stop_catch_signals();
+        ok = (use == CHANGES || rescue_recover(&task.target, NULL, NULL, NULL, error)) &&
+             work(&task, error);
+        ok = target_close(&task.target, ok ? error : &(struct error){0}) && ok;
+    } else {
+        ok = false;
+    }
+    if (ok) {
+        fputs(buffer_text(&task.summary), stdout);
+    } else {
+        print_error(error);
+        error->text[0] = '\0';
+    }
+    buffer_free(&task.summary);
+    image_free(&task.image);
+    stop_now_if_asked();
+    return ok;
+}
+
+bool place_image(struct task *task, uint32_t size, const char *what, struct error *error)
+{
+    struct placement placement = {.crop = args_has(task->args, "crop")};
+    return args_size(task->args, "offset", &placement.offset, error) &&
+           args_size(task->args, "base", &placement.base, error) &&
+           image_place(&task->image, &placement, size, what, error);
+}
+
+bool range_from_args(const struct args *args, uint32_t size, const char *what,
+                     struct nordrv_range *range, struct error *error)
+{
+    uint64_t offset = 0;
+    if (!args_size(args, "offset", &offset, error)) {
+        return false;
+    }
+    uint64_t length = offset < size ? size - offset : 1;
+    if (!args_size(args, "length", &length, error)) {
+        return false;
+    }
+    if (length == 0) {
+        return FAIL(error, "--length cannot be 0");
+    }
+    if (offset >= size || length > size - offset) {
+        return FAIL(error,
+                    "the range from 0x%06" PRIX64 " goes past 0x%06" PRIX32 ", the end of %s (%s)",
+                    offset, size, what, format_size(size).text);
+    }
+    *range = (struct nordrv_range){(uint32_t)offset, (uint32_t)length};
+    return true;
+}
+
+bool check_all_or_range(const struct args *args, struct error *error)
+{
+    bool has_length = args_has(args, "length");
+    return (args_has(args, "all") ? !has_length && !args_has(args, "offset") : has_length) ||
+           FAIL(error, "give either --all, or --offset N and --length N");
+}
+
+static bool fetch_range(struct target *target, struct nordrv_range range, read_fn *read,
+                        struct image *image, struct error *error)
+{
+    uint8_t block[TARGET_STEP];
+    bool ok = true;
+    progress_begin(&target->progress, "reading", range.length);
+    for (uint32_t done = 0; ok && done < range.length; done += TARGET_STEP) {
+        uint32_t count = range.length - done < TARGET_STEP ? range.length - done : TARGET_STEP;
+        ok = stop_check(error) && read(target, range.offset + done, block, count, error) &&
+             image_add(image, range.offset + done, block, count, error);
+    }
+    progress_end(&target->progress);
+    return ok;
+}
+
+bool save_range(struct task *task, struct nordrv_range range, read_fn *read, const char *path,
+                struct error *error)
+{
+    struct image image = {.name = "the range"};
+    if (!read_format(task->args, &image.format, error)) {
+        return false;
+    }
+    image.format = image.format == IMAGE_AUTO ? image_format_of_name(path) : image.format;
+    if (image.format == IMAGE_ELF) {
+        return FAIL(error, "cannot write %s as ELF: use raw, hex or srec", path);
+    }
+    struct output output;
+    if (!check_apart(task->args, path, error) || !output_open(&output, path, NULL, error)) {
+        return false;
+    }
+    bool ok = fetch_range(&task->target, range, read, &image, error);
+    if (ok) {
+        image_print(&image, image.format, output.stream);
+        ok = output_commit(&output, error);
+    }
+    output_abandon(&output);
+    image_free(&image);
+    return ok;
+}
+
+static void print_ranges(const struct buffer *ranges, struct json *json)
+{
+    json_begin_array(json, "protected");
+    for (size_t i = 0; i < range_count(ranges); i++) {
+        json_begin_row(json, NULL);
+        json_uint(json, "offset", range_at(ranges, i)->offset);
+        json_uint(json, "length", range_at(ranges, i)->length);
+        json_end_object(json);
+    }
+    json_end_array(json);
+}
+
+bool print_protection(struct target *target, struct json *json, struct error *error)
+{
+    struct buffer ranges = {0};
+    bool known = true;
+    bool ok = protection_list(target, &ranges, &known, error);
+    if (ok && json && known) {
+        print_ranges(&ranges, json);
+    } else if (ok && json) {
+        json_string(json, "protected", NULL);
+    } else if (ok && ranges.length == 0) {
+        printf("protected  %s\n", known ? "nothing" : "unknown: some BP bits are set");
+    }
+    for (size_t i = 0; ok && !json && i < range_count(&ranges); i++) {
+        struct nordrv_range range = *range_at(&ranges, i);
+        printf("protected  %s (%s)\n", format_range(range).text, format_size(range.length).text);
+    }
+    buffer_free(&ranges);
+    return ok;
+}
