@@ -32,7 +32,7 @@ struct norsim_bus_outputs {
     uint64_t changes_in;
     uint16_t dq;     /* 0 where it is not driven */
     uint16_t driven; /* the DQ lines that the chip drives */
-    bool valid;      /* false while they settle or turn off: `dq` then stands for X */
+    bool valid;      /* false while they settle or turn off: `dq` is then noise, for X */
     bool ready;      /* RY/BY#, an open drain: false pulls it low */
 };
 
@@ -40,7 +40,7 @@ struct norsim_bus_outputs {
  * when an input changes, and when `changes_in` is up or before you sample the outputs.
  *
  * `address` is A25 to A0. `dq` is what the host puts on the lines that are set in `driven`. With
- * BYTE# low, DQ15 is A-1. Changes at one instant may come in one call or in several, in any order.
+ * BYTE# low, DQ15 is A-1. Changes at one instant may come in one call or in several.
  *
  * The result belongs to the chip, and the next call changes it. It is NULL for a serial part, or if
  * chip time would pass its limit. norsim_status() tells of a fatal rule. */

@@ -5,11 +5,6 @@
  * when that may have changed, and so does each command cycle. */
 static const uint8_t plain_words = 0;
 
-static bool is_parallel(const struct norsim *chip)
-{
-    return chip->part->family == &nk_gl_family;
-}
-
 void nk_gl_report_unheard(struct gl_p *gl, enum hearing why, const char *what)
 {
     struct norsim *chip = &gl->chip;

@@ -92,6 +92,13 @@ static void wp_moves(struct gl_p *gl, enum norsim_pin_level before)
     if (before != NORSIM_VHH) {
         return;
     }
+    if (chip_busy(&gl->chip) && !now->secured &&
+        chip_operation(&gl->chip)->work.tag == JOB_PROGRAM) {
+        nk_report(&gl->chip, NORSIM_RULE_HIGH_VOLTAGE, NULL, "7.7.7",
+                  "WP#/ACC left VHH during a program\n"
+                  "the chip finishes it, which a real one need not do\n"
+                  "keep VHH until the program has ended");
+    }
     memset(&gl->accelerated, 0, sizeof gl->accelerated);
     if (now->mode == BYPASS) {
         gl->now.mode = READ; /* 7.7.7 */

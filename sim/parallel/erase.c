@@ -1,8 +1,14 @@
 /* Sector and chip erase (7.7.3, 7.7.4), and suspend and resume (7.7.5, 7.7.6). */
 #include "gl_p.h"
 
-static void start_selecting(struct gl_p *gl)
+static void start_selecting(struct gl_p *gl, const struct norsim_command *command)
 {
+    if (at_vhh(gl)) {
+        nk_report(&gl->chip, NORSIM_RULE_HIGH_VOLTAGE, command, "7.7.7",
+                  " came with WP#/ACC at VHH\n"
+                  "the chip erases, but a real one may be damaged\n"
+                  "apply VHH only to program");
+    }
     gl->now.selected = gl->now.erasable = (struct sector_set){{0}};
     gl->now.erasing = true;
 }
@@ -49,7 +55,7 @@ static void begin_erase(struct gl_p *gl, struct work work, uint64_t sector_ns, u
 bool nk_gl_sector_erase(struct gl_p *gl, const struct cycle *cycle)
 {
     if (!gl->now.window) {
-        start_selecting(gl);
+        start_selecting(gl, cycle->command);
         gl->now.window = cycle->command;
         gl->chip.state.polls = 0;
     }
@@ -80,7 +86,7 @@ void nk_gl_close_window(struct norsim *chip)
 bool nk_gl_chip_erase(struct gl_p *gl, const struct cycle *cycle)
 {
     bool all = true;
-    start_selecting(gl);
+    start_selecting(gl, cycle->command);
     for (uint32_t sector = 0; sector < sector_count(gl); sector++) {
         const struct guard *guard = select_sector(gl, sector);
         if (guard && all) {

@@ -372,6 +372,11 @@ const struct guard *nk_gl_guard(const struct gl_p *gl, uint32_t sector, enum nor
 extern const struct part nk_gl_p_parts[];
 extern const struct family nk_gl_family;
 
+static inline bool is_parallel(const struct norsim *chip)
+{
+    return chip->part->family == &nk_gl_family;
+}
+
 bool nk_gl_read_ordering_code(const struct part *part, const char *suffix, uint32_t *variants);
 /* By word address. */
 uint8_t nk_gl_cfi(const struct gl_p *gl, uint32_t index);

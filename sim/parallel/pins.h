@@ -1,40 +1,52 @@
-/* What pins.c remembers between calls. Times are in picoseconds and wrap, so only their differences
- * mean anything. */
+/* What pins.c remembers between calls. All zeros is a bus that has been idle for long. */
 #ifndef SIM_PARALLEL_PINS_H
 #define SIM_PARALLEL_PINS_H
 
 #include <norkit/sim_bus_pins.h>
 
+/* In picoseconds. It wraps, so only the difference of two means anything. */
+typedef uint64_t instant;
+
+struct host_data {
+    uint16_t dq, driven;
+    instant since;
+};
+
+/* CE# and WE# are both low. */
+struct write_pulse {
+    bool on;
+    bool inhibited;  /* by OE# */
+    bool held;       /* the address has not moved since it was latched */
+    uint8_t hearing; /* when it began */
+    uint32_t address;
+    uint64_t hold_ps;
+    instant began;
+};
+
+/* CE# and OE# are low, and WE# is high. */
+struct read_pulse {
+    bool on;
+    bool answered;    /* at any address */
+    bool due;         /* this address has had no answer yet */
+    bool is_status;   /* the last answer, which may be that of the pulse before */
+    bool after_write; /* no read has been answered since the last write */
+    uint8_t hearing;  /* when this address came */
+    uint16_t value;
+    instant began, addressed, last_ended;
+};
+
 struct pins {
-    bool used;
-    uint64_t now; /* of the last call */
-
-    unsigned controls;
-    uint32_t address;    /* with A-1, in x8 */
-    uint16_t dq, driven; /* by the host */
-    uint16_t earlier_dq, earlier_driven;
-    uint64_t earlier_dq_at;
-    uint64_t ce_fell, ce_rose, oe_fell, oe_rose, address_at, page_at, dq_at;
-
-    struct {
-        uint8_t hearing; /* when the pulse began */
-        bool inhibited;  /* by OE# */
-        bool holding;    /* the address has not moved since */
-        bool is_last;    /* no read has followed it */
-        uint32_t address;
-        uint64_t began, moved;
-        uint64_t last_began, last_ended; /* the pulse before, unless it was noise */
-    } write;
-
-    struct {
-        bool heard, pending, is_status;
-        uint8_t cause;
-        uint64_t began, valid_at;
-    } read;
-
-    uint64_t float_at; /* outputs that are turning off */
-    uint64_t busy_at;
-    bool turning_off, turning_busy, contended;
+    instant now;
+    unsigned low; /* CE#, OE# and WE# */
+    bool no_delays;
+    uint32_t address; /* with A-1, in x8 */
+    struct host_data data, earlier_data;
+    instant ce_fell, oe_fell, address_changed, page_changed;
+    instant write_began, write_ended; /* of the last write that was more than noise */
+    instant went_busy, enabled, disabled;
+    struct write_pulse write;
+    struct read_pulse read;
+    bool driving, contended;
     struct norsim_bus_outputs outputs;
 };
 

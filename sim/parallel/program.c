@@ -44,7 +44,7 @@ static void count_acc_use(struct gl_p *gl, const struct norsim_command *command,
     left = left ? (uint8_t)(left - 1) : 0;
     nk_set_cells(&gl->chip, CELL(gl, acc_uses) + sector, &left, 1);
     if (0xFF - left > MOST_ACC_USES) {
-        nk_report(&gl->chip, NORSIM_RULE_ENDURANCE, command, "7.7.7",
+        nk_report(&gl->chip, NORSIM_RULE_HIGH_VOLTAGE, command, "7.7.7",
                   " is use %d of ACC on sector %lu, which is rated for %d\n"
                   "the chip did it, but the sector may be harmed\n"
                   "keep VHH for production, and program at VIH after that",
