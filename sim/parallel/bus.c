@@ -101,7 +101,7 @@ uint16_t norsim_bus_read(struct norsim *chip, uint32_t address)
     }
     spend_on_page(gl, address / (READ_PAGE_SIZE / 2));
     const uint8_t *bytes = store_view(chip->cells, address * 2);
-    return bytes ? (uint16_t)(bytes[0] | bytes[1] << 8) : 0xFFFF;
+    return (uint16_t)(bytes ? bytes[0] | bytes[1] << 8 : 0xFFFF);
 }
 
 int norsim_bus_write(struct norsim *chip, uint32_t address, uint16_t data)

@@ -85,6 +85,7 @@ void nk_gl_close_window(struct norsim *chip)
 
 bool nk_gl_chip_erase(struct gl_p *gl, const struct cycle *cycle)
 {
+    const uint64_t sector_ns = chip_duration(&gl->chip, T_CHIP_ERASE) / sector_count(gl);
     bool all = true;
     start_selecting(gl, cycle->command);
     for (uint32_t sector = 0; sector < sector_count(gl); sector++) {
@@ -94,8 +95,7 @@ bool nk_gl_chip_erase(struct gl_p *gl, const struct cycle *cycle)
             all = false;
         }
     }
-    begin_erase(gl, (struct work){.command = cycle->command, .tag = JOB_CHIP_ERASE},
-                chip_duration(&gl->chip, T_CHIP_ERASE) / sector_count(gl),
+    begin_erase(gl, (struct work){.command = cycle->command, .tag = JOB_CHIP_ERASE}, sector_ns,
                 chip_duration(&gl->chip, T_REFUSED_ERASE));
     return chip_operation(&gl->chip)->work.length > 0;
 }

@@ -111,9 +111,6 @@ bool nk_gl_password_unlock(struct gl_p *gl, const struct cycle *cycle)
 bool nk_gl_confirm_password(struct gl_p *gl, const struct cycle *cycle)
 {
     const struct loading *loading = &gl->now.loading;
-    if (!in_password_mode(gl)) {
-        return false;
-    }
     bool matches = loading->password_bytes == (1U << PASSWORD_SIZE) - 1;
     for (uint32_t i = 0; i < PASSWORD_SIZE; i++) {
         matches &= loading->bytes[i] == chip_cell(&gl->chip, CELL(gl, password) + i);
@@ -123,6 +120,9 @@ bool nk_gl_confirm_password(struct gl_p *gl, const struct cycle *cycle)
                   " gave a password that does not match\n"
                   "the chip left the PPB lock as it was, and set no error bit\n"
                   "give all 64 bits, each part at the address where it was programmed");
+    }
+    if (!in_password_mode(gl)) {
+        return false;
     }
     const struct work work = {.tag = matches ? JOB_UNLOCK : JOB_REGISTER,
                               .ns = chip_duration(&gl->chip, T_PASSWORD_UNLOCK)};

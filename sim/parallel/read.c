@@ -1,7 +1,8 @@
 /* What a read cycle gives: the array, status (7.8), or whatever the mode lays over the array. */
 #include "gl_p.h"
 
-const struct norsim_command nk_gl_read_command = {0, "Read", "read", "7.4", 0, 0, 0};
+/* For `unstable-read`, which cites the section on interrupted operations. */
+const struct norsim_command nk_gl_read_command = {0, "Read", "read", "7.9.2", 0, 0, 0};
 
 enum source {
     FROM_ARRAY,

@@ -188,6 +188,20 @@ TEST(a_loop_on_the_ready_pin_ends)
     assert_int_equal(norsim_bus_read(chip, 0), 0xFFFF);
 }
 
+TEST(protection_and_geometry_show_behind_the_bus)
+{
+    assert_int_equal(norsim_sector_size(chip, 0xFFFFFF), 128 * 1024);
+    assert_false(norsim_is_protected(chip, 0xFE0000));
+    norsim_set_pin(chip, NORSIM_PIN_WP, NORSIM_LOW);
+    assert_true(norsim_is_protected(chip, 0xFE0000));
+    assert_false(norsim_is_protected(chip, 0xFDFFFF));
+    unlocked(0x555, 0x88);
+    norsim_bus_read(chip, 0x7F);
+    expect_silence(chip);
+    norsim_bus_read(chip, 0x80);
+    expect_report(chip, NORSIM_RULE_ADDRESS_BEYOND_CHIP, "Secured Silicon");
+}
+
 TEST(energy_follows_the_typical_currents)
 {
     erase(0);
@@ -332,6 +346,7 @@ int main(void)
         ON_CHIP(plain_reads_notice_every_change),
         ON_CHIP(a_bus_that_nobody_drives_floats_either_way),
         ON_CHIP(a_loop_on_the_ready_pin_ends),
+        ON_CHIP(protection_and_geometry_show_behind_the_bus),
         ON_CHIP(energy_follows_the_typical_currents),
         ON_CHIP(the_serial_number_follows_the_seed),
         ON_CHIP(events_name_the_cells),
