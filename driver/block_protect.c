@@ -54,3 +54,14 @@ int nordrv_bp_change(struct device *dev, const struct change *change)
     }
     return NORDRV_ERR_ALIGN;
 }
+
+int nordrv_bp_set_wp_lock(struct device *dev, unsigned on)
+{
+    uint8_t sr1 = nordrv_spi_register(dev, SR1);
+    uint8_t cr1 = dev->family >= NORDRV_FAMILY_FL_S ? nordrv_spi_register(dev, CR1) : 0;
+    if (on && (cr1 & CR1_QUAD)) {
+        return NORDRV_ERR_UNSUPPORTED;
+    }
+    return !on == !(sr1 & SR1_SRWD) ? NORDRV_OK
+                                    : nordrv_serial_write_status(dev, sr1 ^ SR1_SRWD, cr1);
+}

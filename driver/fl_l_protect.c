@@ -111,14 +111,16 @@ static bool aim_pointer(const struct device *dev, struct span bp, struct span wa
     return bp.start == want.start && bp.end > want.end;
 }
 
-/* Prefers the BP bits alone, which other software understands. CMP stays as it is. */
+/* Prefers the BP bits alone, which other software understands; but a password guards only the
+ * pointer. CMP stays as it is. */
 static bool find_setting(struct device *dev, struct span want, struct setting *setting)
 {
     struct span all = {0, dev->info.size};
     uint8_t sr1 = nordrv_spi_register(dev, SR1);
     uint8_t cr1 = nordrv_spi_register(dev, CR1);
     bool bp_in_use = !uses_block_locks(dev);
-    for (int with_pointer = 0; with_pointer < 2; with_pointer++) {
+    bool with_pointer = nordrv_in_password_mode(dev);
+    for (int pass = 0; pass < 2; pass++, with_pointer = !with_pointer) {
         for (unsigned bits = 0; bits <= (bp_in_use ? SR1_RANGE_BITS : 0); bits += 4) {
             *setting = (struct setting){bp_in_use ? (uint8_t)((sr1 & SR1_SRWD) | bits) : sr1,
                                         POINTER_OFF, all};
@@ -212,28 +214,37 @@ int nordrv_fl_l_change(struct nordrv *flash, const struct change *change)
     return restore(dev, &carried, lift ? change->range : (struct span){0, 0}, status);
 }
 
-int nordrv_fl_l_lock_region(struct nordrv *flash, unsigned region)
+int nordrv_fl_l_edit_stored(struct nordrv *flash, int (*edit)(struct device *, unsigned),
+                            unsigned argument)
 {
     struct device *dev = device_of(flash);
-    uint8_t lock_bit = (uint8_t)(1U << (FL_L_CR1_LB_SHIFT + region));
     struct carried carried;
     int status = reveal_stored(dev, &carried);
     if (status != NORDRV_OK) {
         return status;
     }
-    /* This comes before the probe, whose volatile QUAD must not be stored with the lock bit. */
     nordrv_serial_recover(dev);
-    uint8_t cr1 = nordrv_spi_register(dev, CR1) | lock_bit;
-    uint8_t address_bytes = 3 + (nordrv_spi_register(dev, CR2) & FL_L_CR2_ADS);
-    nordrv_spi_prepare_at(dev, OP_WRAR, address_bytes, FL_L_CR1NV);
-    status = nordrv_spi_write(dev, &cr1, 1, REGISTER_MAX_US);
-    if (status == NORDRV_OK && !(nordrv_spi_register(dev, CR1) & lock_bit)) {
-        status = nordrv_serial_refusal(dev);
-    }
+    status = edit(dev, argument);
     if (dev->fault || nordrv_probe_serial(flash, dev->port) != NORDRV_OK) {
         return -dev->fault;
     }
     return restore(dev, &carried, (struct span){0, 0}, status);
+}
+
+static int store_lock_bit(struct device *dev, unsigned region)
+{
+    uint8_t lock_bit = (uint8_t)(1U << (FL_L_CR1_LB_SHIFT + region));
+    uint8_t cr1 = nordrv_spi_register(dev, CR1) | lock_bit;
+    uint8_t address_bytes = 3 + (nordrv_spi_register(dev, CR2) & FL_L_CR2_ADS);
+    nordrv_spi_prepare_at(dev, OP_WRAR, address_bytes, FL_L_CR1NV);
+    int status = nordrv_spi_write(dev, &cr1, 1, REGISTER_MAX_US);
+    return status || (nordrv_spi_register(dev, CR1) & lock_bit) ? status
+                                                                : nordrv_serial_refusal(dev);
+}
+
+int nordrv_fl_l_lock_region(struct nordrv *flash, unsigned region)
+{
+    return nordrv_fl_l_edit_stored(flash, store_lock_bit, region);
 }
 
 int nordrv_fl_l_freeze(struct device *dev)

@@ -91,6 +91,12 @@ void nordrv_lock_save(struct device *dev, enum nordrv_lifetime kind, struct lock
     }
 }
 
+bool nordrv_stored_locked(struct device *dev)
+{
+    return is_parallel(dev->port) ? nordrv_amd_lock_bit(dev, AMD_ENTER_PPB_LOCK, 0)
+                                  : nordrv_serial_nv_locked(dev);
+}
+
 /* ---- Advanced Sector Protection (FL-S 9.4, GL-P 8) ---- */
 
 static bool any_ppb_is(struct device *dev, struct span range, bool set)
@@ -109,10 +115,9 @@ int nordrv_asp_refusal(struct device *dev, const struct change *change)
         return !change->protect && any_ppb_is(dev, change->range, true) ? NORDRV_ERR_PROTECTED
                                                                         : NORDRV_OK;
     }
-    bool locked = is_parallel(dev->port) ? nordrv_amd_lock_bit(dev, AMD_ENTER_PPB_LOCK, 0)
-                                         : nordrv_serial_nv_locked(dev);
-    return locked && any_ppb_is(dev, change->range, !change->protect) ? NORDRV_ERR_LOCKED
-                                                                      : NORDRV_OK;
+    return nordrv_stored_locked(dev) && any_ppb_is(dev, change->range, !change->protect)
+               ? NORDRV_ERR_LOCKED
+               : NORDRV_OK;
 }
 
 /* PPBs are erased all together, so those outside the range are programmed again. */

@@ -130,3 +130,18 @@ int nordrv_freeze_protection(struct nordrv *flash)
     }
     return nordrv_conclude(dev, is_parallel(dev->port) ? freeze_parallel(dev) : freeze_serial(dev));
 }
+
+int nordrv_set_wp_lock(struct nordrv *flash, bool on)
+{
+    struct device *dev = device_of(flash);
+    int status = nordrv_admit(dev, 0, 0);
+    if (status != NORDRV_OK) {
+        return status;
+    }
+    if (is_parallel(dev->port) || dev->family == NORDRV_FAMILY_SFDP) {
+        return NORDRV_ERR_UNSUPPORTED;
+    }
+    return nordrv_conclude(dev, dev->family == NORDRV_FAMILY_FL_L
+                                    ? nordrv_fl_l_edit_stored(flash, nordrv_bp_set_wp_lock, on)
+                                    : nordrv_bp_set_wp_lock(dev, on));
+}

@@ -30,6 +30,8 @@ int nordrv_lock_set(struct device *dev, enum nordrv_lifetime kind, uint32_t offs
 int nordrv_lock_set_range(struct device *dev, enum nordrv_lifetime kind, struct span range,
                           bool set);
 void nordrv_lock_save(struct device *dev, enum nordrv_lifetime kind, struct lock_map *map);
+/* Whether the PPB lock, or on FL-L NVLOCK, is shut. */
+bool nordrv_stored_locked(struct device *dev);
 /* Advanced Sector Protection: why the change cannot be made, and the change itself. */
 int nordrv_asp_refusal(struct device *dev, const struct change *change);
 int nordrv_asp_change(struct device *dev, const struct change *change);
@@ -42,10 +44,17 @@ int nordrv_amd_program_lock(struct device *dev, enum amd_command enter, uint32_t
 bool nordrv_change_span(struct span *open, const struct change *change);
 bool nordrv_same_span(struct span a, struct span b);
 int nordrv_bp_change(struct device *dev, const struct change *change);
+int nordrv_bp_set_wp_lock(struct device *dev, unsigned on);
+
+/* password.c */
+bool nordrv_in_password_mode(struct device *dev);
 
 /* fl_l_protect.c */
 int nordrv_fl_l_change(struct nordrv *flash, const struct change *change);
 int nordrv_fl_l_freeze(struct device *dev);
+/* Runs `edit` while the registers show what is stored, without the driver's volatile set-up. */
+int nordrv_fl_l_edit_stored(struct nordrv *flash, int (*edit)(struct device *, unsigned),
+                            unsigned argument);
 int nordrv_fl_l_lock_region(struct nordrv *flash, unsigned region);
 
 #endif

@@ -14,6 +14,8 @@ enum opcode {
     OP_FAST_READ = 0x0B, /* each read's 4-byte twin is the next opcode */
     OP_4PP = 0x12,
     OP_RDCR2 = 0x15,
+    OP_READ_MODE = 0x2B,    /* ASPRD */
+    OP_PROGRAM_MODE = 0x2F, /* ASPP, IRPP */
     OP_CLSR = 0x30,
     OP_RDCR3 = 0x33,
     OP_4QPP = 0x34,
@@ -35,6 +37,8 @@ enum opcode {
     OP_DIOR = 0xBB,
     OP_CHIP_ERASE = 0xC7,
     OP_READ_LOCK = 0xE0, /* DYBRD, 4IBLRD */
+    OP_PASSRD = 0xE7,
+    OP_PASSP = 0xE8,
     OP_4BEX = 0xE9,
     OP_QIOR = 0xEB,
     OP_DDRQIOR = 0xED,
@@ -48,6 +52,7 @@ enum opcode {
     FL_S_PPBRD = 0xE2,
     FL_S_PPBP = 0xE3,
     FL_S_PPBE = 0xE4,
+    FL_S_PASSU = 0xE9,
     FL_S_RESET = 0xF0,
 
     FL_L_QPIEN = 0x38,
@@ -59,6 +64,7 @@ enum opcode {
     FL_L_4IBL = 0xE1,
     FL_L_4IBUL = 0xE2,
     FL_L_4SPRP = 0xE3,
+    FL_L_PASSU = 0xEA,
     FL_L_QPIEX = 0xF5
 };
 

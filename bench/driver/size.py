@@ -55,6 +55,8 @@ class CallGraph:
         callees = set(self.calls.get(name, ()))
         if INDIRECT in callees and not re.search(r"(spi_send|:transfer|nordrv_delay)", name):
             callees |= self.otp if re.search(r"nordrv_(otp|unique)|/otp\.c:", name) else self.bus
+        if name == "nordrv_fl_l_edit_stored":
+            callees |= {edit for edit in self.frames if re.search("bp_set_wp|:store_lock", edit)}
         below = [self.depth(callee, (*above, name)) for callee in callees - {name, *above}]
         return self.frames.get(name, 0) + max(below, default=0)
 

@@ -153,11 +153,24 @@ NORDRV_API int nordrv_unprotect(struct nordrv *flash, uint32_t offset, size_t le
                                 enum nordrv_lifetime lifetime);
 /* Locks the persistent protection settings until a hardware reset or a power cycle. */
 NORDRV_API int nordrv_freeze_protection(struct nordrv *flash);
-
-/* ---- The one-time programmable area and the unique ID ---- */
+/* Stores whether a low WP# pin locks a serial chip's BP bits, and this choice with them.
+ * NORDRV_ERR_UNSUPPORTED where a stored quad mode has taken the pin. On FL-L it resets the chip. */
+NORDRV_API int nordrv_set_wp_lock(struct nordrv *flash, bool on);
 
 /* What cannot be undone takes this as its `confirm`; any other value is NORDRV_ERR_ARGUMENT. */
 #define NORDRV_IRREVERSIBLE UINT32_C(0x4F4E4345)
+
+#define NORDRV_PASSWORD_LENGTH 8
+/* Chooses password mode for ever: from the next power-up on, persistent protection changes only
+ * after nordrv_give_password(). NORDRV_ERR_LOCKED if the chip's mode has been chosen already. */
+NORDRV_API int nordrv_set_password(struct nordrv *flash,
+                                   const uint8_t password[NORDRV_PASSWORD_LENGTH],
+                                   uint32_t confirm);
+/* NORDRV_ERR_LOCKED if the lock stays shut. */
+NORDRV_API int nordrv_give_password(struct nordrv *flash,
+                                    const uint8_t password[NORDRV_PASSWORD_LENGTH]);
+
+/* ---- The one-time programmable area and the unique ID ---- */
 
 struct nordrv_otp_info {
     uint32_t size;

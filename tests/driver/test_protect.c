@@ -194,17 +194,74 @@ TEST(wp_low_locks_the_bp_bits)
     static const char *const parts[] = {"S25FL002D", "S25FL016A", "S25FL127S", "S25FL128L"};
     FOR_EACH (part, parts) {
         rig_open(*part, NULL, QPI);
-        rig_spi_write("01 84");
-        norsim_set_pin(rig.chip, NORSIM_PIN_WP, NORSIM_LOW);
+        rig_spi_write("01 04");
         rig_probe();
+        ok(nordrv_set_wp_lock(&rig.flash, true));
+        norsim_set_pin(rig.chip, NORSIM_PIN_WP, NORSIM_LOW);
         uint32_t size = rig.info->size;
+        expect(NORDRV_ERR_LOCKED, nordrv_set_wp_lock(&rig.flash, false));
         expect(NORDRV_ERR_LOCKED, nordrv_unprotect(&rig.flash, 0, size, NORDRV_PERSISTENT));
         check(norsim_is_protected(rig.chip, size - 1));
         rig_check_works(0);
         norsim_set_pin(rig.chip, NORSIM_PIN_WP, NORSIM_HIGH);
         ok(nordrv_unprotect(&rig.flash, 0, size, NORDRV_PERSISTENT));
         expect(0x80, rig_register(0x05));
+        ok(nordrv_set_wp_lock(&rig.flash, false));
+        power_cycle();
+        ok(nordrv_release(&rig.flash));
+        expect(0, rig_register(0x05));
     }
+    rig_start("S25FL127S", QUAD);
+    ok(nordrv_store_read_mode(&rig.flash));
+    expect(NORDRV_ERR_UNSUPPORTED, nordrv_set_wp_lock(&rig.flash, true));
+}
+
+static const uint8_t password[] = {0x01, 0x23, 0x45, 0x67, 0x89, 0xAB, 0xCD, 0xEF};
+static const uint8_t wrong[] = {0x01, 0x23, 0x45, 0x67, 0x89, 0xAB, 0xCD, 0xEE};
+
+TEST(only_the_password_opens_persistent_protection)
+{
+    static const struct setup setups[] = {{"S25FL127S", PLAIN},
+                                          {"S25FL128L", PLAIN},
+                                          {"S25FL256L", QPI},
+                                          {"S29GL128P", PLAIN},
+                                          {"S29GL128P", X16}};
+    FOR_EACH (setup, setups) {
+        bool fl_l = setup->part[8] == 'L';
+        rig_open(setup->part, fl_l ? "high-security" : NULL, setup->wiring);
+        rig_probe();
+        expect(NORDRV_ERR_ARGUMENT, nordrv_set_password(&rig.flash, password, true));
+        ok(nordrv_set_password(&rig.flash, password, NORDRV_IRREVERSIBLE));
+        ok(nordrv_protect(&rig.flash, 0, MIB, NORDRV_PERSISTENT));
+        power_cycle();
+        expect(NORDRV_ERR_LOCKED, nordrv_set_password(&rig.flash, wrong, NORDRV_IRREVERSIBLE));
+        expect(NORDRV_ERR_LOCKED, nordrv_unprotect(&rig.flash, 0, MIB, NORDRV_PERSISTENT));
+        check_silent();
+        expect(NORDRV_ERR_LOCKED, nordrv_give_password(&rig.flash, wrong));
+        check_protected(0, MIB);
+        norsim_clear_reports(rig.chip);
+        ok(nordrv_give_password(&rig.flash, password));
+        ok(nordrv_unprotect(&rig.flash, 0, MIB, NORDRV_PERSISTENT));
+        check_protected(0, 0);
+        check_silent();
+    }
+}
+
+TEST(password_mode_is_not_chosen_unless_the_password_reads_back)
+{
+    rig_open("S25FL127S", NULL, PLAIN);
+    rig_spi_write("E8 FFFFFFFFFFFFFFFE");
+    rig_probe();
+    expect(NORDRV_ERR_FAILED, nordrv_set_password(&rig.flash, password, NORDRV_IRREVERSIBLE));
+    expect(0, rig.sent[0xE8] + rig.sent[0x2F]);
+    rig.drop_at = rig.transfers + 5; /* the PASSP */
+    expect(NORDRV_ERR_FAILED, nordrv_set_password(&rig.flash, wrong, NORDRV_IRREVERSIBLE));
+    check(rig.sent[0xE8] == 1 && rig.sent[0x2F] == 0);
+
+    rig_start("S25FL128L", PLAIN); /* the standard part comes with its mode chosen */
+    expect(NORDRV_ERR_LOCKED, nordrv_set_password(&rig.flash, password, NORDRV_IRREVERSIBLE));
+    rig_start("S25FL016A", PLAIN);
+    expect(NORDRV_ERR_UNSUPPORTED, nordrv_give_password(&rig.flash, password));
 }
 
 TEST(wp_low_on_a_parallel_chip_is_reported_as_protection)
@@ -233,6 +290,8 @@ int main(void)
         cmocka_unit_test(unused_block_locks_do_not_stand_in_the_way_of_a_fine_range),
         cmocka_unit_test(frozen_protection_lasts_until_a_power_cycle),
         cmocka_unit_test(wp_low_locks_the_bp_bits),
+        cmocka_unit_test(only_the_password_opens_persistent_protection),
+        cmocka_unit_test(password_mode_is_not_chosen_unless_the_password_reads_back),
         cmocka_unit_test(wp_low_on_a_parallel_chip_is_reported_as_protection),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
