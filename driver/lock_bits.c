@@ -32,7 +32,7 @@ static int run_in_command_set(struct device *dev, enum amd_command enter, enum a
 {
     const struct parallel_part *part = &dev->part.parallel;
     nordrv_amd_command(dev, enter);
-    nordrv_amd_write(dev, 0, command);
+    nordrv_amd_write(dev, 0, (uint8_t)command);
     nordrv_amd_write(dev, offset, value);
     /* The datasheet gives these no times of their own. */
     int status =

@@ -50,7 +50,7 @@ static void unlock(struct device *dev)
 void nordrv_amd_command(struct device *dev, enum amd_command command)
 {
     unlock(dev);
-    nordrv_amd_write(dev, dev->part.parallel.table_shift ? 0xAAA : 0x555, command);
+    nordrv_amd_write(dev, dev->part.parallel.table_shift ? 0xAAA : 0x555, (uint8_t)command);
 }
 
 uint8_t nordrv_amd_autoselect(struct device *dev, uint32_t index)

@@ -6,7 +6,7 @@ struct span nordrv_bp_open_span(const struct device *dev, uint8_t sr1, uint8_t c
 {
     uint8_t family = dev->family;
     uint32_t size = dev->info.size;
-    unsigned bp = (sr1 & SR1_BP) >> 2;
+    unsigned bp = (uint8_t)(sr1 & SR1_BP) / 4U;
     /* Each step of BP doubles the protected part, which begins as one sector on FL-D and FL-A. */
     uint32_t first = dev->info.regions[0].sector_size;
     uint32_t most = size;

@@ -79,7 +79,7 @@ static void write_range(struct nordrv_range range, bool erase, struct nordrv_ran
     uint8_t data[1500];
     uint8_t *cells = model + (range.offset - base);
     for (uint32_t i = 0; !erase && i < range.length; i++) {
-        data[i] = (uint8_t)(cells[i] & (below(256) | below(256)));
+        data[i] = (uint8_t)(cells[i] & (below(256) | rig_data()[i]));
     }
     int status = erase ? nordrv_erase_start(&rig.flash, range.offset, range.length)
                        : nordrv_program_start(&rig.flash, range.offset, data, range.length);
