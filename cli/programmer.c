@@ -1,6 +1,7 @@
 #include "cli/programmer.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "host/base/output.h"
 #include "host/base/units.h"
@@ -30,24 +31,27 @@ const struct option range_options[] = {{"offset", "N", "where the range begins (
 const struct option unprotect_options[] = {
     {"unprotect", NULL, "lift protection that is in the way, then put it back", 0}, {0}};
 
-static bool check_belongs(const struct args *args, const struct option *options, bool allowed,
+/* The name of a recording that was asked for; NULL if there is none. */
+static const char *recording(const struct args *args)
+{
+    const struct option *option = record_options;
+    while (option->name && !args_has(args, option->name)) {
+        option++;
+    }
+    return option->name;
+}
+
+static bool check_belongs(const struct args *args, const char *name, bool allowed,
                           const char *target, struct error *error)
 {
-    for (; !allowed && options->name; options++) {
-        if (args_has(args, options->name)) {
-            return FAIL(error, "--%s goes only with %s", options->name, target);
-        }
-    }
-    return true;
+    return allowed || !name || !args_has(args, name) ||
+           FAIL(error, "--%s goes only with %s", name, target);
 }
 
 static bool read_target_config(struct target_config *config, const struct args *args,
                                struct error *error)
 {
     static const char *const lane_counts[] = {"1", "2", "4", NULL};
-    static const struct option variant[] = {{.name = "variant"}, {0}};
-    static const struct option speed[] = {{.name = "speed"}, {0}};
-    static const struct option lanes[] = {{.name = "lanes"}, {0}};
     config->serprog = args_text(args, "serprog");
     config->spidev = args_text(args, "spidev");
     bool is_file = args_has(args, "chip");
@@ -56,13 +60,14 @@ static bool read_target_config(struct target_config *config, const struct args *
     }
     uint64_t hz = 0;
     int lanes_log2 = 0;
-    bool ok = check_belongs(args, record_options, is_file, "--chip", error) &&
-              check_belongs(args, variant, is_file, "--chip", error) &&
-              check_belongs(args, speed, !is_file, "--serprog or --spidev", error) &&
-              check_belongs(args, lanes, config->spidev != NULL, "--spidev", error) &&
+    bool ok = check_belongs(args, recording(args), is_file, "--chip", error) &&
+              check_belongs(args, "variant", is_file, "--chip", error) &&
+              check_belongs(args, "speed", !is_file, "--serprog or --spidev", error) &&
+              check_belongs(args, "lanes", config->spidev != NULL, "--spidev", error) &&
               args_frequency(args, "speed", &hz, error) &&
               args_choice(args, "lanes", lane_counts, &lanes_log2, error) &&
               session_config_from_args(&config->session, args, error);
+    config->records = recording(args) != NULL;
     config->speed_hz = (uint32_t)hz;
     config->lanes = 1U << lanes_log2;
     return ok;
@@ -79,11 +84,9 @@ static bool read_format(const struct args *args, enum image_format *format, stru
 /* Fails if `path` is the target's image or its sidecar. */
 static bool check_apart(const struct args *args, const char *path, struct error *error)
 {
-    struct chip_paths paths;
     const char *chip = args_text(args, "chip");
-    return !chip ||
-           (chip_paths_init(&paths, chip, error) &&
-            output_spares(path, (const char *[]){paths.image, paths.sidecar, NULL}, error));
+    struct chip_paths paths;
+    return !chip || (chip_paths_init(&paths, chip, error) && chip_paths_spare(&paths, path, error));
 }
 
 bool run_on_target(const struct args *args, enum target_use use, const char *image_path,
@@ -107,7 +110,8 @@ bool run_on_target(const struct args *args, enum target_use use, const char *ima
         ok = false;
     }
     if (ok) {
-        fputs(buffer_text(&task.summary), stdout);
+        fputs(buffer_text(&task.summary),
+              session_records_to_stdout(&config.session) ? stderr : stdout);
     } else {
         print_error(error);
         error->text[0] = '\0';
@@ -181,6 +185,10 @@ bool save_range(struct task *task, struct nordrv_range range, read_fn *read, con
     image.format = image.format == IMAGE_AUTO ? image_format_of_name(path) : image.format;
     if (image.format == IMAGE_ELF) {
         return FAIL(error, "cannot write %s as ELF: use raw, hex or srec", path);
+    }
+    const char *record = recording(task->args);
+    if (record && strcmp(args_text(task->args, record), path) == 0) {
+        return FAIL(error, "%s cannot take both the data and --%s", path, record);
     }
     struct output output;
     if (!check_apart(task->args, path, error) || !output_open(&output, path, NULL, error)) {

@@ -37,6 +37,7 @@ static bool protect(struct task *task, struct error *error)
 {
     const struct args *args = task->args;
     struct target *target = &task->target;
+    target->keep_volatile = args_has(args, "volatile") || args_has(args, "freeze");
     if ((names_range(args) || args_has(args, "clear")) && !change(target, args, error)) {
         return false;
     }

@@ -102,8 +102,11 @@ static void put_chip_away(void)
     device.setup->holder = 0;
 }
 
-__attribute__((destructor)) static void finish(void)
+__attribute__((destructor)) void device_finish(void)
 {
+    if (!device.setup || device.pid != getpid()) {
+        return;
+    }
     /* exit() from a signal handler may find this very thread in the middle of a transfer. */
     struct timespec deadline = {time(NULL) + 2, 0};
     if (pthread_mutex_timedlock(&device.lock, &deadline) == 0) {

@@ -19,6 +19,9 @@ bool device_owns(int fd);
 bool device_gave(int fd);
 void device_forget(int fd);
 
+/* Lets the chip finish what it is doing, and saves it. It runs by itself at exit(). */
+void device_finish(void);
+
 int device_ioctl(unsigned long request, void *argument);
 ssize_t device_transfer(int fd, bool sends, const void *tx, void *rx, size_t length);
 

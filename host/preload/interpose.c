@@ -158,3 +158,10 @@ INTERPOSE(ssize_t, write, int fd, const void *data, size_t length)
     ssize_t result = NEXT(write)(fd, data, length);
     return result <= 0 && device_owns(fd) ? device_transfer(fd, true, data, NULL, length) : result;
 }
+
+/* Shells leave this way, which runs no destructors. */
+INTERPOSE(void, _exit, int status)
+{
+    device_finish();
+    NEXT(_exit)(status);
+}

@@ -17,13 +17,13 @@ static struct backend *open_backend(const struct target_config *config, struct e
         struct link *link = link_open(config->serprog, error);
         return link ? serprog_backend_open(link, config->speed_hz, error) : NULL;
     }
-    return virtual_backend_open(&config->session, error);
+    return virtual_backend_open(&config->session, config->records, error);
 }
 
 static bool probe(struct target *target, const struct norsim_part *expected, struct error *error)
 {
     struct nordrv_port *port = &target->backend->port;
-    port->flags |= expected ? part_port_flags(expected) : 0;
+    port->flags |= NORDRV_PORT_4BYTE_MODE | (expected ? part_port_flags(expected) : 0);
     int status = nordrv_probe(&target->flash, port);
     const struct nordrv_info *info = target->info = nordrv_get_info(&target->flash);
     if (!target_did(target, status, error, "identify the chip")) {
@@ -58,9 +58,22 @@ bool target_open(struct target *target, const struct target_config *config, stru
     return true;
 }
 
+/* A reset also drops volatile protection, so it is only for a mode that a board may not expect. */
+static bool needs_reset(const struct target *target)
+{
+    const struct nordrv_info *info = target->info;
+    bool four_byte_mode = info->family == NORDRV_FAMILY_SFDP && info->size > 16 << 20;
+    bool quad_mode =
+        info->family == NORDRV_FAMILY_FL_L && (target->backend->port.flags & NORDRV_PORT_QUAD);
+    return !target->chip_path && !target->keep_volatile && (four_byte_mode || quad_mode);
+}
+
 bool target_close(struct target *target, struct error *error)
 {
     progress_end(&target->progress);
+    if (needs_reset(target)) {
+        nordrv_release(&target->flash);
+    }
     return target->backend->close(target->backend, error);
 }
 

@@ -13,6 +13,7 @@ struct target_config {
     const char *spidev;
     uint32_t speed_hz; /* 0 for the default */
     unsigned lanes;
+    bool records; /* the session has a recording */
 };
 
 struct target {
@@ -20,6 +21,7 @@ struct target {
     const struct nordrv_info *info;
     struct backend *backend;
     const char *chip_path;    /* NULL unless it is a chip file */
+    bool keep_volatile;       /* do not reset the chip at the end */
     char title[48];           /* "the S25FL016A" */
     struct progress progress; /* target_read(), target_program() and target_erase() move it */
 };

@@ -7,6 +7,7 @@ struct virtual_backend {
     struct backend backend;
     struct session *session;
     uint32_t clock_hz;
+    bool records;
 };
 
 static int outcome(struct virtual_backend *self, bool ok)
@@ -45,6 +46,10 @@ static int parallel(void *user, const struct nordrv_parallel_op *op)
     struct virtual_backend *self = user;
     const uint8_t *tx = op->tx;
     uint8_t *rx = op->rx;
+    if (rx && !self->records) { /* the same cycles in bulk, which a recording would miss */
+        norsim_bus_read_bytes(session_chip(self->session), op->offset, rx, op->length);
+        return outcome(self, false);
+    }
     for (uint32_t i = 0; i < op->length; i += 2) {
         uint32_t address = (op->offset + i) / 2;
         if (tx) {
@@ -75,7 +80,8 @@ static bool close_backend(struct backend *backend, struct error *error)
     return ok;
 }
 
-struct backend *virtual_backend_open(const struct session_config *config, struct error *error)
+struct backend *virtual_backend_open(const struct session_config *config, bool records,
+                                     struct error *error)
 {
     struct virtual_backend *self = calloc(1, sizeof *self);
     if (!self) {
@@ -87,6 +93,7 @@ struct backend *virtual_backend_open(const struct session_config *config, struct
         free(self);
         return NULL;
     }
+    self->records = records;
     self->backend.sync = sync_file;
     self->backend.close = close_backend;
 
