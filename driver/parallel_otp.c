@@ -2,12 +2,12 @@
 #include "otp.h"
 #include "protect.h"
 
-#define FACTORY_LOCKED 0x80
+#define FACTORY_LOCKED 0x99 /* 89h where WP# guards the lowest sector (7.6) */
 #define SERIAL_NUMBER_BYTES 16
 
 static bool is_factory_locked(struct device *dev)
 {
-    return nordrv_amd_autoselect(dev, ID_SECURED_SILICON) & FACTORY_LOCKED;
+    return (nordrv_amd_autoselect(dev, ID_SECURED_SILICON) | 0x10) == FACTORY_LOCKED;
 }
 
 static uint32_t locked(struct device *dev, bool for_now)

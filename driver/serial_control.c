@@ -83,7 +83,7 @@ int nordrv_sleep(struct nordrv *flash)
 int nordrv_wake(struct nordrv *flash)
 {
     struct device *dev = device_of(flash);
-    if (dev->state != ASLEEP) {
+    if (dev->state != ASLEEP || is_parallel(dev->port)) {
         return -dev->fault;
     }
     nordrv_spi_command(dev, OP_RES);
@@ -95,7 +95,7 @@ int nordrv_store_read_mode(struct nordrv *flash)
 {
     struct device *dev = device_of(flash);
     int status = nordrv_admit(dev, 0, 0);
-    if (status != NORDRV_OK || dev->family != NORDRV_FAMILY_FL_S) {
+    if (status != NORDRV_OK || is_parallel(dev->port) || dev->family != NORDRV_FAMILY_FL_S) {
         return status;
     }
     uint8_t old = nordrv_spi_register(dev, CR1);

@@ -152,13 +152,12 @@ static void set_up_fl_l(struct device *dev)
 
     /* Quad and QPI turn WP# off, so leave them alone where the registers are guarded (7.5). */
     bool guarded = (nordrv_spi_register(dev, SR1) & SR1_SRWD) || (cr1 & FL_L_CR1_SRP1);
-    bool qpi = FULL_BUILD && !guarded &&
-               (dev->port->flags & (NORDRV_PORT_QPI | NORDRV_PORT_STAY_SPI)) == NORDRV_PORT_QPI;
     if (!guarded && has_flag(dev, NORDRV_PORT_QUAD) && !(cr1 & CR1_QUAD)) {
-        cr1 |= CR1_QUAD;
-        nordrv_fl_l_write_volatile(dev, CR1, cr1);
+        nordrv_fl_l_write_volatile(dev, CR1, cr1 | CR1_QUAD);
     }
-    choose_lanes(dev, cr1 & CR1_QUAD);
+    choose_lanes(dev, nordrv_spi_register(dev, CR1) & CR1_QUAD);
+    bool qpi = FULL_BUILD && !guarded && mode->data_io == NORDRV_X4 &&
+               (dev->port->flags & (NORDRV_PORT_QPI | NORDRV_PORT_STAY_SPI)) == NORDRV_PORT_QPI;
 
     /* Tables 20 and 21: 8 clocks reach 108 MHz, but only 85 for RDAR in QPI; 13 reach 133. */
     dev->latency = 8;
@@ -180,6 +179,10 @@ static void set_up_fl_l(struct device *dev)
         nordrv_delay(dev, 2); /* tQEN */
         dev->io = NORDRV_X4;
     }
+    /* With another latency or mode than the driver thinks, every read would be wrong in silence. */
+    if (nordrv_spi_register(dev, CR3) != cr3) {
+        nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
+    }
 }
 
 /* Whether each flag comes with those that it needs. */
@@ -197,7 +200,7 @@ int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port)
     struct device *dev = nordrv_open(flash, port, &nordrv_serial_bus);
     const struct serial_part *part = &dev->part.serial;
     if (!port->spi || !port->delay_us || !port->clock_hz || port->max_transfer - 1 < 7 ||
-        !flags_agree(port->flags)) {
+        (FULL_BUILD && !flags_agree(port->flags))) {
         return nordrv_fail(dev, NORDRV_ERR_ARGUMENT);
     }
     dev->max_mhz = PROBE_MHZ;

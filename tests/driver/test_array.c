@@ -34,6 +34,21 @@ TEST(each_part_has_its_datasheet_identity)
     }
 }
 
+TEST(each_factory_variant_works)
+{
+    const struct norsim_part *part;
+    for (size_t i = 0; (part = norsim_part_at(i)); i++) {
+        for (size_t j = 0; norsim_part_variant(part, j); j++) {
+            rig_open(part->name, norsim_part_variant(part, j)->name, PLAIN);
+            rig_probe();
+            assert_string_equal(rig.info->name, part->name);
+            check(rig.info->regions[0].sector_size == norsim_sector_size(rig.chip, 0));
+            ok(nordrv_unprotect(&rig.flash, 0, 256 * KIB, NORDRV_VOLATILE));
+            rig_check_works(0);
+        }
+    }
+}
+
 TEST(a_port_that_cannot_work_is_refused)
 {
     rig_open("S25FL128L", NULL, PLAIN);
@@ -185,6 +200,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_part_has_its_datasheet_identity),
+        cmocka_unit_test(each_factory_variant_works),
         cmocka_unit_test(a_port_that_cannot_work_is_refused),
         cmocka_unit_test(a_zeroed_handle_has_no_chip),
         cmocka_unit_test(bad_ranges_never_reach_the_bus),

@@ -181,6 +181,81 @@ TEST(a_write_with_any_one_transfer_lost_succeeds_only_if_it_happened)
     }
 }
 
+TEST(an_fl_l_probe_with_part_of_its_set_up_lost_fails_or_reads_right)
+{
+    static const struct setup setups[] = {{"S25FL128L", QUAD_IO}, {"S25FL256L", QPI}};
+    FOR_EACH (setup, setups) {
+        for (unsigned lost = 1; lost < 60; lost++) {
+            uint8_t read[16];
+            rig_open(setup->part, NULL, setup->wiring);
+            snprintf(rig.context, sizeof rig.context, "lost %u", lost);
+            rig_load(0, sizeof read);
+            rig.drop_at = lost;
+            if (nordrv_probe(&rig.flash, &rig.port) == NORDRV_OK) {
+                ok(nordrv_read(&rig.flash, 0, read, sizeof read));
+                check(memcmp(read, rig_data(), sizeof read) == 0);
+            }
+        }
+    }
+}
+
+enum setting { PROTECT_NOW, PROTECT_STORED, UNPROTECT, FREEZE, OTP_PROGRAM, OTP_LOCK, SETTINGS };
+
+static int change(enum setting setting)
+{
+    uint32_t half = rig.info->size / 2;
+    switch (setting) {
+    case PROTECT_NOW:
+        return nordrv_protect(&rig.flash, half, 128 * KIB, NORDRV_VOLATILE);
+    case PROTECT_STORED:
+        return nordrv_protect(&rig.flash, half, half, NORDRV_PERSISTENT);
+    case UNPROTECT:
+        return nordrv_unprotect(&rig.flash, half, half, NORDRV_PERSISTENT);
+    case FREEZE:
+        return nordrv_freeze_protection(&rig.flash);
+    case OTP_PROGRAM:
+        return nordrv_otp_program(&rig.flash, 64, "otp", 3, NORDRV_IRREVERSIBLE);
+    default:
+        return nordrv_otp_lock(&rig.flash, 0, NORDRV_IRREVERSIBLE);
+    }
+}
+
+static bool took_effect(enum setting setting)
+{
+    struct nordrv_otp_info otp;
+    char text[4] = "";
+    switch (setting) {
+    case FREEZE:
+        return change(UNPROTECT) == NORDRV_ERR_LOCKED;
+    case OTP_PROGRAM:
+        return nordrv_otp_read(&rig.flash, 64, text, 3) == NORDRV_OK && strcmp(text, "otp") == 0;
+    case OTP_LOCK:
+        return nordrv_otp_get_info(&rig.flash, &otp) == NORDRV_OK && otp.locked == 1;
+    default:
+        return norsim_is_protected(rig.chip, rig.info->size / 2) == (setting != UNPROTECT);
+    }
+}
+
+TEST(a_setting_with_one_transfer_lost_succeeds_only_if_it_took_effect)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (enum setting setting = 0; setting < SETTINGS; setting++) {
+            for (unsigned lost = 1; lost < 40; lost++) {
+                rig_start(setup->part, setup->wiring);
+                snprintf(rig.context, sizeof rig.context, "setting %d, lost %u", setting, lost);
+                if (setting == UNPROTECT || setting == FREEZE) {
+                    ok(change(PROTECT_STORED));
+                }
+                rig.drop_at = rig.transfers + lost;
+                int status = change(setting);
+                rig.drop_at = 0;
+                rig_probe();
+                check(status < 0 || took_effect(setting));
+            }
+        }
+    }
+}
+
 static int lose_erases(const struct nordrv_spi_op *op)
 {
     bool erase = op->opcode == 0x21 || op->opcode == 0xD8;
@@ -229,6 +304,8 @@ int main(void)
         cmocka_unit_test(a_program_that_torn_cells_refuse_is_reported),
         cmocka_unit_test(an_early_dq7_is_not_taken_for_data),
         cmocka_unit_test(a_write_with_any_one_transfer_lost_succeeds_only_if_it_happened),
+        cmocka_unit_test(an_fl_l_probe_with_part_of_its_set_up_lost_fails_or_reads_right),
+        cmocka_unit_test(a_setting_with_one_transfer_lost_succeeds_only_if_it_took_effect),
         cmocka_unit_test(a_dropped_erase_is_reported_though_the_sector_reads_blank),
         cmocka_unit_test(a_bus_error_at_any_transfer_stops_all_traffic),
     };

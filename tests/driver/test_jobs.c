@@ -123,6 +123,20 @@ TEST(a_wait_ends_at_the_datasheet_maximum)
     }
 }
 
+TEST(the_waits_outside_a_job_end_too)
+{
+    start_slow_chip("S25FL016A");
+    check_timed_out(nordrv_protect(&rig.flash, MIB, MIB, NORDRV_PERSISTENT), 0, 150000);
+
+    start_slow_chip("S25FL016A");
+    ok(nordrv_erase_start(&rig.flash, 0, sector_size()));
+    check_timed_out(nordrv_suspend(&rig.flash), 0, 3000000);
+
+    start_slow_chip("S29GL128P");
+    ok(nordrv_erase_start(&rig.flash, 0, rig.info->size));
+    check_timed_out(nordrv_reset(&rig.flash), 0, 2100000000);
+}
+
 TEST(a_chip_erase_that_takes_its_maximum_time_succeeds)
 {
     FOR_EACH (limit, limits) {
@@ -195,6 +209,7 @@ int main(void)
         cmocka_unit_test(a_read_gets_in_during_an_erase),
         cmocka_unit_test(suspends_in_a_tight_loop_do_not_starve_the_job),
         cmocka_unit_test(a_wait_ends_at_the_datasheet_maximum),
+        cmocka_unit_test(the_waits_outside_a_job_end_too),
         cmocka_unit_test(a_chip_erase_that_takes_its_maximum_time_succeeds),
         cmocka_unit_test(sleep_and_wake),
         cmocka_unit_test(reset_drops_a_job_in_any_state),

@@ -266,6 +266,11 @@ TEST(password_mode_is_not_chosen_unless_the_password_reads_back)
 
 TEST(wp_low_on_a_parallel_chip_is_reported_as_protection)
 {
+    rig_open("S29GL128P", "wp-lowest", PLAIN);
+    rig_probe();
+    norsim_set_pin(rig.chip, NORSIM_PIN_WP, NORSIM_LOW);
+    expect(NORDRV_ERR_PROTECTED, nordrv_program(&rig.flash, 64, rig_data(), 64));
+
     uint32_t last = 16 * MIB - 128 * KIB;
     rig_start("S29GL128P", X16);
     rig_load(last, 16);
