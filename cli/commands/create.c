@@ -27,7 +27,7 @@ static bool run(const struct args *args, struct error *error)
 }
 
 static const struct option options[] = {
-    {"from", "IMAGE", "a raw image to start with; a short one is padded with FFh", 0},
+    {"from", "IMAGE", "what it holds: raw, .hex, .srec or .elf; the rest is FFh", 0},
     {"force", NULL, "replace FILE if it exists", 0},
     {0}};
 

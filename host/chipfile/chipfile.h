@@ -37,7 +37,8 @@ bool chipfile_close(struct chipfile *file, struct error *error);
 bool chipfile_create(const char *path, struct norsim *chip, bool replace, struct error *error);
 /* Fails if making a chip file at `path` would replace `input`. */
 bool chipfile_would_spare(const char *path, const char *input, struct error *error);
-/* Loads a raw image at offset 0; it may be shorter than the chip. "-" is standard input. */
+/* Loads a blank chip from an image, which may be shorter than the chip. It is raw unless the ending
+ * of its name says otherwise. "-" is standard input. */
 bool chip_load_image(struct norsim *chip, const char *path, struct error *error);
 
 #endif

@@ -166,17 +166,3 @@ bool load_cells(struct norsim *chip, int fd, const char *name, struct error *err
     }
     return true;
 }
-
-bool chip_load_image(struct norsim *chip, const char *path, struct error *error)
-{
-    if (strcmp(path, "-") == 0) {
-        return load_cells(chip, STDIN_FILENO, "<stdin>", error);
-    }
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0) {
-        return FAIL_ERRNO(error, "cannot read %s", path);
-    }
-    bool ok = load_cells(chip, fd, path, error);
-    close(fd);
-    return ok;
-}

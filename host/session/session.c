@@ -5,7 +5,6 @@
 #include "host/base/clock.h"
 #include "host/base/output.h"
 #include "host/chipfile/chipfile.h"
-#include "host/session/stall.h"
 #include "host/session/trace.h"
 
 /* An idle chip skips shorter pauses of a live host, which would only fill the trace with waits. */
@@ -88,13 +87,6 @@ bool session_spares(const struct session *session, const char *path, struct erro
 static bool add_taps(struct session *session, struct error *error)
 {
     const struct session_config *config = &session->config;
-    if (config->live) {
-        struct tap *stall = stall_tap_new(session->chip, session->reporter);
-        if (!stall) {
-            return FAIL_MEMORY(error);
-        }
-        session_add_tap(session, stall);
-    }
     if (config->trace_path) {
         struct tap *trace = session_spares(session, config->trace_path, error)
                                 ? trace_tap_new(session->chip, config, error)

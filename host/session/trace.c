@@ -6,10 +6,12 @@
 
 #include "host/base/output.h"
 #include "host/base/units.h"
+#include "host/session/settings.h"
 #include "host/session/spi_line.h"
 #include "host/session/step_text.h"
 
-enum { MAX_POLL_LINE = 48 };
+/* The checker counts polls of a latched error, so a replay needs enough of them written out. */
+enum { MAX_POLL_LINE = 48, UNFOLDED_POLLS = 20 };
 
 struct trace {
     struct tap tap;
@@ -25,6 +27,7 @@ struct trace {
     uint64_t selected_at;
     bool idle_at_select;
     char last_poll[MAX_POLL_LINE]; /* the last line written, if it polled an idle chip */
+    unsigned repeats;              /* of that line, in a row */
     uint64_t folded_polls;
 };
 
@@ -71,11 +74,13 @@ static bool end_command(struct trace *trace, uint64_t now, struct error *error)
         return FAIL(error, "cannot write %s: out of memory", trace->output.path);
     }
     bool poll = is_idle_poll(trace);
-    if (poll && strcmp(text->data, trace->last_poll) == 0) {
+    bool repeat = poll && strcmp(text->data, trace->last_poll) == 0;
+    if (repeat && trace->repeats == UNFOLDED_POLLS) {
         trace->folded_polls++;
         trace->wait += now - trace->selected_at;
         return true;
     }
+    trace->repeats = repeat ? trace->repeats + 1 : 0;
     fwrite(text->data, 1, text->length, catch_up(trace));
     if (poll) {
         memcpy(trace->last_poll, text->data, text->length + 1);
@@ -141,11 +146,12 @@ static bool on_close(struct tap *tap, struct error *error)
     return ok;
 }
 
-static bool write_heading(const struct trace *trace, bool from_file, struct error *error)
+static bool write_heading(const struct trace *trace, const struct session_config *config,
+                          struct error *error)
 {
     struct buffer text = {0};
     uint64_t seed = (uint64_t)norsim_get(trace->chip, NORSIM_OPT_SEED);
-    if (from_file) {
+    if (config->chip_path && !config->chip_is_fresh) {
         buffer_add_text(&text,
                         "# Recorded on a chip file. Replay it with --chip, on a copy of that "
                         "file as it was before.\n");
@@ -153,8 +159,12 @@ static bool write_heading(const struct trace *trace, bool from_file, struct erro
     buffer_printf(&text, "part %s", norsim_part_of(trace->chip)->name);
     add_chip_variants(&text, " variant=", trace->chip);
     buffer_add_text(&text, norsim_get(trace->chip, NORSIM_OPT_MAX_TIMING) ? " timing=max" : "");
-    if (seed != 0 || from_file) {
+    if (seed != 0) {
         buffer_printf(&text, " seed=%" PRIu64, seed);
+    }
+    if (config->chip_path) { /* opening one starts what is random afresh */
+        buffer_add_text(&text, "\n");
+        add_setting(&text, NORSIM_OPT_SEED, (int64_t)seed);
     }
     fprintf(trace->output.stream, "%s\n", buffer_text(&text));
     bool ok = !text.failed || FAIL_MEMORY(error);
@@ -175,7 +185,7 @@ struct tap *trace_tap_new(struct norsim *chip, const struct session_config *conf
     trace->live = config->live;
     if (!(config->live ? output_open_log : output_open)(&trace->output, config->trace_path,
                                                         config->inputs, error) ||
-        !write_heading(trace, config->chip_path != NULL, error)) {
+        !write_heading(trace, config, error)) {
         output_abandon(&trace->output);
         free(trace);
         return NULL;

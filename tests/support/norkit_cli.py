@@ -13,11 +13,11 @@ SOURCE = pathlib.Path(os.environ["NORKIT_SOURCE_DIR"])
 SANITIZED = bool(os.environ.get("NORKIT_SANITIZE"))
 
 
-def norkit(*arguments, status=0, **options):
+def norkit(*arguments, status=0, wrapper=(), **options):
     """Runs norkit, and checks its exit status unless `status` is None."""
     options.setdefault("timeout", 120)
-    result = subprocess.run([NORKIT, *map(str, arguments)], capture_output=True, text=True,
-                            errors="replace", **options)
+    result = subprocess.run([*wrapper, NORKIT, *map(str, arguments)], capture_output=True,
+                            text=True, errors="replace", **options)
     assert status in (None, result.returncode), (result.returncode, result.stdout, result.stderr)
     return result
 
@@ -59,3 +59,9 @@ def serve(*arguments, **options):
             yield Server(process, log)
         finally:
             process.kill()
+
+
+def script(folder, text, *arguments, name="test.nor", **options):
+    """Saves a script in `folder` and runs it there. In `text`, " ; " also ends a line."""
+    (folder / name).write_text(text.replace(" ; ", "\n") + "\n", encoding="utf-8")
+    return norkit("run", name, *arguments, cwd=folder, **options)

@@ -1,0 +1,1 @@
+norkit_c_tests(norkit_host)
