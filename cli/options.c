@@ -19,7 +19,9 @@ const struct option checker_options[] = {
     {"rule", "NAME=LEVEL", "make a rule off, note, warning, error or fatal", 0},
     {0}};
 const struct option record_options[] = {
-    {"trace", "OUT.nor", "record the traffic as a script that replays", 0}, {0}};
+    {"trace", "OUT.nor", "record the traffic as a script that replays", 0},
+    {"vcd", "OUT.vcd", "record the pins as a waveform", 0},
+    {0}};
 const struct option live_options[] = {
     {"fast-forward", "N|off", "busy answers before a poll skips ahead (default: 0)", 0}, {0}};
 const struct option json_options[] = {{"json", NULL, "print JSON", 0}, {0}};
@@ -65,6 +67,7 @@ bool session_config_from_args(struct session_config *config, const struct args *
                                                .has_seed = args_has(args, "seed")},
                                       .chip_path = args_text(args, "chip"),
                                       .trace_path = args_text(args, "trace"),
+                                      .vcd_path = args_text(args, "vcd"),
                                       .inputs = args->operands};
     int check = CHECK_ON;
     int timing = 0;

@@ -9,7 +9,7 @@
 extern const struct option part_options[];    /* --part, --variant, --seed */
 extern const struct option chip_options[];    /* --chip, --timing */
 extern const struct option checker_options[]; /* --check, --rule */
-extern const struct option record_options[];  /* --trace */
+extern const struct option record_options[];  /* --trace, --vcd */
 extern const struct option live_options[];    /* --fast-forward */
 extern const struct option json_options[];    /* --json */
 

@@ -47,8 +47,8 @@ static bool run(const struct args *args, struct error *error)
         (config.spec.part && !find_part(config.spec.part, error))) {
         return false;
     }
-    if (config.trace_path && args->operand_count > 1) {
-        return FAIL(error, "a recording is of one chip: give one script with --trace");
+    if ((config.trace_path || config.vcd_path) && args->operand_count > 1) {
+        return FAIL(error, "a recording is of one chip: give one script with --trace or --vcd");
     }
     int worst = EXIT_OK;
     for (int i = 0; i < args->operand_count; i++) {

@@ -10,7 +10,8 @@
 /* The paths in a configuration: the chip file, and then each recording. NULL past the last. */
 static const char **path_in(struct session_config *config, size_t index)
 {
-    const char **paths[MAX_SETUP_PATHS + 1] = {&config->chip_path, &config->trace_path};
+    const char **paths[MAX_SETUP_PATHS + 1] = {&config->chip_path, &config->trace_path,
+                                               &config->vcd_path};
     return paths[index];
 }
 

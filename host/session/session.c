@@ -1,11 +1,13 @@
 #include "host/session/session.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/base/clock.h"
 #include "host/base/output.h"
 #include "host/chipfile/chipfile.h"
 #include "host/session/trace.h"
+#include "host/wave/waveform.h"
 
 /* An idle chip skips shorter pauses of a live host, which would only fill the trace with waits. */
 enum { SHORTEST_IDLE_PAUSE_NS = 100 * 1000 };
@@ -75,7 +77,8 @@ static bool open_chip(struct session *session, struct error *error)
 
 bool session_records_to_stdout(const struct session_config *config)
 {
-    return config->trace_path && output_is_stdout(config->trace_path);
+    return (config->trace_path && output_is_stdout(config->trace_path)) ||
+           (config->vcd_path && output_is_stdout(config->vcd_path));
 }
 
 bool session_spares(const struct session *session, const char *path, struct error *error)
@@ -87,6 +90,10 @@ bool session_spares(const struct session *session, const char *path, struct erro
 static bool add_taps(struct session *session, struct error *error)
 {
     const struct session_config *config = &session->config;
+    if (config->trace_path && config->vcd_path &&
+        strcmp(config->trace_path, config->vcd_path) == 0) {
+        return FAIL(error, "--trace and --vcd both name %s", config->vcd_path);
+    }
     if (config->trace_path) {
         struct tap *trace = session_spares(session, config->trace_path, error)
                                 ? trace_tap_new(session->chip, config, error)
@@ -95,6 +102,15 @@ static bool add_taps(struct session *session, struct error *error)
             return false;
         }
         session_add_tap(session, trace);
+    }
+    if (config->vcd_path) {
+        struct tap *waveform = session_spares(session, config->vcd_path, error)
+                                   ? waveform_tap_new(session->chip, config, error)
+                                   : NULL;
+        if (!waveform) {
+            return false;
+        }
+        session_add_tap(session, waveform);
     }
     return true;
 }

@@ -37,6 +37,7 @@ struct session_config {
     int64_t busy_polls; /* live: busy answers before that skip; -1 for no skip */
 
     const char *trace_path;
+    const char *vcd_path;
     const char *const *inputs; /* files that a recording may not replace; NULL, or ends in NULL */
 };
 

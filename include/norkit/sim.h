@@ -46,7 +46,7 @@ NORSIM_API int norsim_create(struct norsim **chip, const char *part, const char 
 NORSIM_API void norsim_free(struct norsim *chip);
 
 NORSIM_API const struct norsim_part *norsim_part_of(const struct norsim *chip);
-/* Whether the chip has this variant, asked for by name or by its ordering code. */
+/* Whether the chip was made with this variant, by name or by ordering code. A default is not. */
 NORSIM_API bool norsim_has_variant(const struct norsim *chip, const char *variant);
 
 /* NORSIM_ERR_FATAL or NORSIM_ERR_MEMORY if one has happened since norsim_clear_reports(), else
@@ -80,6 +80,8 @@ NORSIM_API int norsim_wait(struct norsim *chip, uint64_t ns);
 NORSIM_API int norsim_wait_ready(struct norsim *chip);
 /* The time until the next thing under way ends by itself; 0 if there is none. */
 NORSIM_API uint64_t norsim_time_to_ready(struct norsim *chip);
+/* Whether a program, erase or register write is running now. */
+NORSIM_API bool norsim_is_busy(struct norsim *chip);
 
 NORSIM_API int norsim_power(struct norsim *chip, bool on);
 

@@ -49,6 +49,8 @@ enum {
  *
  * A parallel part drives nothing. norsim_status() tells of a fatal rule. */
 NORSIM_API uint32_t norsim_spi_pins(struct norsim *chip, uint64_t elapsed_ps, uint32_t pins);
+/* The command on the bus, from its last opcode bit until CS# rises; else NULL. */
+NORSIM_API const struct norsim_command *norsim_spi_command(const struct norsim *chip);
 
 #ifdef __cplusplus
 }

@@ -139,21 +139,37 @@ bool norsim_is_protected(struct norsim *chip, uint32_t offset)
     return in_array(chip, offset, 1) && chip->part->family->is_protected(chip, offset);
 }
 
-/* Sets one programmed bit, the first found from a random place on. */
-static bool lose_bit(struct norsim *chip, uint32_t offset, uint32_t length)
+static void lose_bit(struct norsim *chip, uint32_t address)
 {
-    const uint64_t random = chip_random(chip);
-    for (uint32_t i = 0; i < length; i++) {
-        const uint32_t address = offset + (uint32_t)((random % length + i) % length);
-        uint8_t *cell = chip_cell(chip, address) == 0xFF ? NULL : nk_edit_cells(chip, address);
-        for (unsigned bit = (unsigned)(random >> 61); cell; bit = (bit + 1) % 8) {
-            if (!(*cell >> bit & 1)) {
-                *cell |= (uint8_t)(1U << bit);
-                return true;
+    uint8_t *cell = nk_edit_cells(chip, address);
+    unsigned bit = (unsigned)(chip_random(chip) % 8);
+    while (cell && (*cell >> bit & 1)) {
+        bit = (bit + 1) % 8;
+    }
+    if (cell) {
+        *cell |= (uint8_t)(1U << bit);
+    }
+}
+
+/* Counts the bytes of the range that have a programmed bit. Given that count in `left`, it also
+ * picks `wanted` of them, all alike, to lose one. */
+static uint32_t visit_programmed(struct norsim *chip, uint32_t address, uint32_t length,
+                                 uint32_t *left, unsigned *wanted)
+{
+    uint32_t count = 0;
+    for (const uint32_t end = address + length; address < end; address++) {
+        const uint8_t *cell = store_view(chip->cells, address);
+        if (!cell) {
+            address += store_block_rest(address) - 1;
+        } else if (*cell != 0xFF) {
+            count++;
+            if (left && chip_random(chip) % (*left)-- < *wanted) {
+                lose_bit(chip, address);
+                --*wanted;
             }
         }
     }
-    return false;
+    return count;
 }
 
 int norsim_lose_bits(struct norsim *chip, uint32_t offset, uint32_t length, unsigned bits)
@@ -162,10 +178,11 @@ int norsim_lose_bits(struct norsim *chip, uint32_t offset, uint32_t length, unsi
         return NORSIM_ERR_RANGE;
     }
     chip_settle(chip);
-    unsigned lost = 0;
-    while (lost < bits && lose_bit(chip, offset, length)) {
-        lost++;
+    unsigned wanted = bits;
+    for (uint32_t left; wanted && chip->status != NORSIM_ERR_MEMORY &&
+                        (left = visit_programmed(chip, offset, length, NULL, NULL)) != 0;) {
+        visit_programmed(chip, offset, length, &left, &wanted);
     }
     nk_force_stuck_bits(chip, offset, length);
-    return chip->status == NORSIM_ERR_MEMORY ? NORSIM_ERR_MEMORY : (int)lost;
+    return chip->status == NORSIM_ERR_MEMORY ? NORSIM_ERR_MEMORY : (int)(bits - wanted);
 }

@@ -48,6 +48,12 @@ static bool own_list(struct norsim *chip)
     return true;
 }
 
+static void drop_list(struct norsim *chip)
+{
+    nk_flaws_release(chip->flaws);
+    chip->flaws = NULL;
+}
+
 static void remove_flaw(struct norsim *chip, size_t index)
 {
     struct flaws *flaws = chip->flaws;
@@ -55,7 +61,7 @@ static void remove_flaw(struct norsim *chip, size_t index)
     memmove(&flaws->list[index], &flaws->list[index + 1],
             (flaws->count - index) * sizeof(struct flaw));
     if (!flaws->count) {
-        norsim_clear_flaws(chip);
+        drop_list(chip);
     }
 }
 
@@ -247,6 +253,6 @@ bool norsim_flaw_at(const struct norsim *chip, size_t index, struct norsim_flaw 
 
 void norsim_clear_flaws(struct norsim *chip)
 {
-    nk_flaws_release(chip->flaws);
-    chip->flaws = NULL;
+    chip_settle(chip);
+    drop_list(chip);
 }

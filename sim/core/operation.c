@@ -166,6 +166,25 @@ static void program_torn_cells(struct norsim *chip, struct operation *program)
     program->failed |= (int64_t)(chip_random(chip) % 100) < norsim_get(chip, NORSIM_OPT_TORN_FAILS);
 }
 
+/* An erase of many sectors that fails in one has still erased the others. */
+static void heal_around(struct norsim *chip, const struct operation *operation, uint32_t address,
+                        uint32_t length, const struct flaw *failing)
+{
+    if (operation->work.kind != NORSIM_ERASE || address >= chip->part->info.size) {
+        return;
+    }
+    const struct family *family = chip->part->family;
+    const uint32_t start = failing->start & ~(family->sector_size(chip, failing->start) - 1);
+    const uint32_t end =
+        ((failing->end - 1) | (family->sector_size(chip, failing->end - 1) - 1)) + 1;
+    if (start > address) {
+        nk_heal(chip, address, start - address);
+    }
+    if (end < address + length) {
+        nk_heal(chip, end, address + length - end);
+    }
+}
+
 RARE static void change_flawed_cells(struct norsim *chip, struct operation *operation)
 {
     const struct work *work = &operation->work;
@@ -183,6 +202,7 @@ RARE static void change_flawed_cells(struct norsim *chip, struct operation *oper
         struct flaw failing;
         if (nk_take_failure(chip, failure, address, length, &failing)) {
             nk_spoil(chip, operation, before, failing.start, failing.end - failing.start);
+            heal_around(chip, operation, address, length, &failing);
             operation->failed = true;
         } else if (work->kind != NORSIM_PROGRAM) {
             nk_heal(chip, address, length);

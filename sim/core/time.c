@@ -90,6 +90,12 @@ uint64_t norsim_time_to_ready(struct norsim *chip)
     return next == NEVER ? 0 : next - chip->state.now;
 }
 
+bool norsim_is_busy(struct norsim *chip)
+{
+    chip_settle(chip);
+    return chip_busy(chip);
+}
+
 int norsim_wait_ready(struct norsim *chip)
 {
     for (uint64_t ns; (ns = norsim_time_to_ready(chip)) != 0;) {

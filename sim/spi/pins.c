@@ -253,3 +253,12 @@ uint32_t norsim_spi_pins(struct norsim *chip, uint64_t elapsed_ps, uint32_t pins
     }
     return wires->outputs = wires->stream_outputs | output_levels(frame);
 }
+
+const struct norsim_command *norsim_spi_command(const struct norsim *chip)
+{
+    if (chip->part->info.bus != NORSIM_BUS_SPI) {
+        return NULL;
+    }
+    const struct frame *frame = &as_spi(chip)->frame;
+    return frame->phase != PHASE_DESELECTED && frame->command ? &frame->command->info : NULL;
+}

@@ -75,6 +75,17 @@ TEST(flaws_are_listed_split_by_an_erase_and_cleared)
     norsim_free(chip);
 }
 
+TEST(a_failed_erase_still_mends_its_other_sectors)
+{
+    struct norsim *chip = norsim_new("S25FL128L");
+    struct norsim_flaw flaw = {.kind = NORSIM_FLAW_TORN, .offset = 0x10000, .length = 0x10000};
+    norsim_add_flaw(chip, &flaw);
+    add_flaw(chip, NORSIM_FLAW_ERASE_FAILS, 1, 0);
+    finish(chip, ERASE_BLOCK, 0x10000, NULL, 0);
+    assert_true(norsim_flaw_at(chip, 0, &flaw) && flaw.offset == 0x10000 && flaw.length == 0x1000);
+    norsim_free(chip);
+}
+
 TEST(age_loses_only_programmed_bits)
 {
     struct norsim *chip = norsim_new("S25FL016A");
@@ -139,6 +150,7 @@ int main(void)
         cmocka_unit_test(each_family_shows_a_failure_in_its_own_way),
         cmocka_unit_test(stuck_bits_fail_only_what_would_move_them),
         cmocka_unit_test(flaws_are_listed_split_by_an_erase_and_cleared),
+        cmocka_unit_test(a_failed_erase_still_mends_its_other_sectors),
         cmocka_unit_test(age_loses_only_programmed_bits),
         cmocka_unit_test(an_absent_chip_leaves_the_bus_floating),
         cmocka_unit_test(endurance_is_reported_past_the_rating),

@@ -31,7 +31,7 @@ static void set_up(struct fl_l *fl)
     setup->quad = setup->qpi || (registers[CR1] & CR1_QUAD);
     setup->long_addresses = registers[CR2] & CR2_ADS;
     setup->io3_resets = registers[CR2] & CR2_IO3R;
-    setup->burst = registers[CR3] & CR3_NO_WRAP ? 0 : (uint8_t)(8U << (registers[CR3] >> 5 & 3));
+    setup->burst = (uint8_t)(registers[CR3] & CR3_NO_WRAP ? 0 : 8U << (registers[CR3] >> 5 & 3));
     setup->page_size = 256;
     setup->read_deselect_ns = 20;
     setup->deselect_ns = 50;
