@@ -57,7 +57,9 @@ static bool clears_only(const uint8_t *cells, const uint8_t *data, uint32_t leng
 {
     uint8_t rising = 0;
     for (uint32_t i = 0; i < length; i++) {
-        rising |= data[i] == 0xFF ? 0 : (uint8_t)(data[i] & ~cells[i]);
+        /* With no branch, so that the compiler does many bytes at once. */
+        const uint8_t asked = data[i] == 0xFF ? 0 : data[i];
+        rising |= (uint8_t)(asked & ~cells[i]);
     }
     return !rising;
 }

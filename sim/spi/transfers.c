@@ -216,7 +216,7 @@ int norsim_spi_select(struct norsim *chip)
     return chip->status;
 }
 
-NOT_INLINE int norsim_spi_deselect(struct norsim *chip)
+FLATTEN NOT_INLINE int norsim_spi_deselect(struct norsim *chip)
 {
     if (!is_serial(chip)) {
         return NORSIM_ERR_BUS;
