@@ -28,12 +28,12 @@ static pid_t start(const char *const *words, int out)
     pid_t child = fork();
     require(child >= 0, "fork");
     if (child == 0) {
-        char *argv[16] = {0};
-        for (size_t i = 0; words[i]; i++) {
+        char *argv[16] = {strdup(words[0])};
+        for (size_t i = 1; words[i]; i++) {
             argv[i] = strdup(words[i]);
         }
         dup2(out >= 0 ? out : open("/dev/null", O_WRONLY), STDOUT_FILENO);
-        execvp(words[0], argv);
+        execvp(argv[0], argv);
         _exit(127);
     }
     return child;

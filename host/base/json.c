@@ -17,7 +17,8 @@ static void write_string(FILE *out, const char *text)
             fprintf(out, "\\u%04" PRIx32, character);
         } else {
             char bytes[4];
-            fwrite(bytes, 1, utf8_encode(character, bytes), out);
+            size_t length = utf8_encode(character, bytes);
+            fwrite(bytes, 1, length, out);
         }
     }
     putc('"', out);

@@ -209,7 +209,8 @@ static struct quantity format_quantity(const struct dimension *dimension, uint64
 
 struct quantity format_size(uint64_t bytes)
 {
-    return bytes == 1 ? (struct quantity){"1 byte"} : format_quantity(&sizes, bytes, 3, " ");
+    static const struct quantity one = {"1 byte"};
+    return bytes == 1 ? one : format_quantity(&sizes, bytes, 3, " ");
 }
 
 struct quantity format_time(uint64_t ns)

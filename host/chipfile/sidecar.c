@@ -264,7 +264,8 @@ static struct norsim *parse_entries(char *cursor, struct error *error)
 struct norsim *sidecar_parse(struct lines *lines, struct error *error)
 {
     struct buffer text = {0};
-    struct norsim *chip = read_sealed(lines, &text, error) ? parse_entries(text.data, error) : NULL;
+    struct norsim *chip =
+        read_sealed(lines, &text, error) && text.data ? parse_entries(text.data, error) : NULL;
     buffer_free(&text);
     if (chip && !read_journal(lines, chip, error)) {
         norsim_free(chip);

@@ -1,5 +1,6 @@
 #include "host/script/run.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -94,7 +95,7 @@ static bool run_item(struct runner *runner, const struct item *item)
     return true;
 }
 
-static bool run_spi(struct runner *runner)
+static void run_spi(struct runner *runner)
 {
     const struct statement *statement = runner->statement;
     const struct item *items = (const void *)statement->items.data;
@@ -103,11 +104,9 @@ static bool run_spi(struct runner *runner)
     for (size_t i = 0; ok && i < statement->items.length / sizeof *items; i++) {
         ok = run_item(runner, &items[i]);
     }
-    if (!ok || !session_deselect(runner->session)) {
-        return false;
+    if (ok && session_deselect(runner->session)) {
+        judge_answer(runner, "wrong answer: ");
     }
-    judge_answer(runner, "wrong answer: ");
-    return true;
 }
 
 static void judge_word(struct runner *runner, struct value_cursor *cursor, uint32_t address,
@@ -125,35 +124,34 @@ static void judge_word(struct runner *runner, struct value_cursor *cursor, uint3
     }
 }
 
-static bool run_read(struct runner *runner)
+static void run_read(struct runner *runner)
 {
     const struct statement *statement = runner->statement;
     struct value_cursor cursor = {.values = &statement->values};
     struct step step = {.kind = STEP_READ, .address = statement->step.address};
     if (!session_step(runner->session, &step)) {
-        return false;
+        return;
     }
     unsigned first = (unsigned)step.value;
     if (statement->values.length == 0) {
         buffer_printf(&runner->text, " %0*X", runner->word_digits, first);
         print_answer(runner);
-        return true;
+        return;
     }
     runner->expectations++;
     if (statement->kind == STATEMENT_TOGGLES) {
         unsigned second = session_bus_read(runner->session, step.address);
         judge_word(runner, &cursor, step.address, "toggles", first ^ second);
-        return true;
+        return;
     }
     judge_word(runner, &cursor, step.address, "reads", first);
     for (uint64_t left = statement->values.length / 2 - 1; left > 0; left--) {
         step.address++;
         if (!session_step(runner->session, &step)) {
-            return false;
+            return;
         }
         judge_word(runner, &cursor, step.address, "reads", (unsigned)step.value);
     }
-    return true;
 }
 
 static void expect_number(struct runner *runner, const char *what, uint64_t actual, uint64_t wanted)
@@ -187,7 +185,8 @@ static void expect_cells(struct runner *runner)
     const struct place *place = &runner->statement->place;
     uint64_t length = runner->statement->values.length;
     answer_begin(&runner->answer, &runner->statement->values);
-    if (place->field && place->offset + place->room <= CHUNK) {
+    if (place->field) {
+        assert(place->offset + place->room <= CHUNK); /* the largest field has 1 KiB */
         norsim_peek_field(runner->chip, place->field, runner->rx, place->offset + place->room);
         answer_add(&runner->answer, runner->rx + place->offset, (size_t)length);
     }
@@ -244,15 +243,16 @@ static void expect_flaw(struct runner *runner)
     }
 }
 
-static bool run_step(struct runner *runner)
+static void run_step(struct runner *runner)
 {
     struct step step = runner->statement->step;
     if (step.kind == STEP_PIN && step.pin == NORSIM_PIN_BYTE) {
         runner->word_digits = step.value == NORSIM_LOW ? 2 : 4;
     }
-    return session_step(runner->session, &step);
+    session_step(runner->session, &step);
 }
 
+/* A step that fails leaves its cause in the session. */
 static void run_statement(struct runner *runner)
 {
     const struct statement *statement = runner->statement;

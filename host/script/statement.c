@@ -124,11 +124,13 @@ static bool parse_set(struct parser *parser)
 
 static bool parse_expect_pin(struct parser *parser)
 {
+    static const char *const outputs[] = {"RYBY", NULL};
     char *name = NULL;
     char *level = NULL;
+    int pin = 0;
     parser->statement->kind = STATEMENT_EXPECT_PIN;
     return take_word(parser, &name) && take_word(parser, &level) &&
-           parse_choice(name, (const char *[]){"RYBY", NULL}, &(int){0}, parser->error) &&
+           parse_choice(name, outputs, &pin, parser->error) &&
            parse_decimal(level, 1, &parser->statement->step.value, parser->error);
 }
 

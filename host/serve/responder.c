@@ -6,8 +6,8 @@ enum { BUS_PARALLEL = 1, BUS_SPI = 8, ANY_BUS = BUS_PARALLEL | BUS_SPI };
 enum { WRITE_BYTE = 0x0C, WRITE_BYTES = 0x0D, DELAY = 0x0E };
 enum { CS_AUTO, CS_SELECTED, CS_DESELECTED };
 enum {
-    FIRST_CLOCK_HZ = 20 * 1000 * 1000,
-    MAX_CLOCK_HZ = 1000 * 1000 * 1000,
+    FIRST_CLOCK_HZ = 20000000,
+    MAX_CLOCK_HZ = 1000000000,
     ADDRESS_LINES = 24,
     BUFFER_SIZE = 0xFFFF,
     /* What clients are told. Any length that a frame can hold is served. */

@@ -96,8 +96,8 @@ TEST(no_flipped_bit_before_the_checksum_goes_unseen)
         uint8_t *byte = (uint8_t *)text.data + bit / 8;
         *byte ^= (uint8_t)(1U << bit % 8);
         if (*byte != NO_BREAK_SPACE) {
- assert_null(parse_sidecar(&text));
-}
+            assert_null(parse_sidecar(&text));
+        }
         *byte ^= (uint8_t)(1U << bit % 8);
     }
     buffer_free(&text);
