@@ -3,7 +3,10 @@ project(norkit VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "NOR flash chips in software, with a driver and tools")
 
 # Inside another project only the libraries are built, and they depend on nothing.
-option(NORKIT_TOOLS "Build the norkit command and the HDL glue" ${PROJECT_IS_TOP_LEVEL})
+include(CMakeDependentOption)
+string(COMPARE EQUAL ${CMAKE_SYSTEM_NAME} Linux on_linux)
+cmake_dependent_option(NORKIT_TOOLS "Build the norkit command and the HDL glue"
+                       ${PROJECT_IS_TOP_LEVEL} on_linux OFF)
 option(NORKIT_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(NORKIT_TESTS "Build the tests and examples; needs every test tool" OFF)
 option(NORKIT_BENCH "Build the benchmarks" OFF)

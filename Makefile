@@ -4,7 +4,7 @@ NEED := scripts/install-packages packages.txt
 CHECKED := -DNORKIT_TESTS=ON -DNORKIT_WERROR=ON
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test sanitize lint bench test-packages clean
+.PHONY: all deb demo test sanitize lint bench test-packages clean
 
 all:
 	@$(NEED)
@@ -15,8 +15,13 @@ demo: all
 	@$(NEED) examples/demo/packages.txt
 	@examples/demo/run build
 
+deb: all
+	@$(NEED) cmake/packages.txt
+	cmake --build build -j $(JOBS)
+	cd build && cpack
+
 test-packages:
-	@$(NEED) $(wildcard tests/packages.txt tests/*/packages.txt examples/*/packages.txt)
+	@$(NEED) cmake/packages.txt $(wildcard tests/packages.txt tests/*/packages.txt examples/*/packages.txt)
 
 test: test-packages
 	cmake -S . -B build/test -G Ninja $(CHECKED) -DNORKIT_BENCH=ON

@@ -1,7 +1,3 @@
-if(NOT TARGET norsim)
-  return()
-endif()
-
 # commands/NAME.c defines command_NAME. The table of them is made here.
 file(GLOB command_files CONFIGURE_DEPENDS commands/*.c)
 set(declarations "")
@@ -24,4 +20,13 @@ set_target_properties(norkit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINAR
 target_link_libraries(norkit PRIVATE norkit_host)
 if(NORKIT_INSTALL)
   install(TARGETS norkit)
+  install(FILES completion.bash RENAME norkit
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+endif()
+if(NORKIT_INSTALL AND NOT CMAKE_CROSSCOMPILING)
+  set(page ${CMAKE_CURRENT_BINARY_DIR}/norkit.1)
+  add_custom_command(TARGET norkit POST_BUILD BYPRODUCTS ${page} VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DNORKIT=$<TARGET_FILE:norkit> -DVERSION=${PROJECT_VERSION}
+            -DOUT=${page} -P ${CMAKE_CURRENT_SOURCE_DIR}/manual.cmake)
+  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 endif()

@@ -173,7 +173,7 @@ static inline uint32_t buffer_start(const struct spi_chip *spi)
 static inline void take_input(struct spi_chip *spi, const uint8_t *bytes, size_t length)
 {
     const size_t page = spi->setup.page_size;
-    size_t at = (buffer_start(spi) + spi->frame.count) & (page - 1);
+    size_t at = (buffer_start(spi) + (size_t)spi->frame.count) & (page - 1);
     spi->frame.count += length;
     for (size_t step; length; bytes += step, length -= step, at = 0) {
         step = length < page - at ? length : page - at;
