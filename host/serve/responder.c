@@ -10,8 +10,9 @@ enum {
     MAX_CLOCK_HZ = 1000000000,
     ADDRESS_LINES = 24,
     BUFFER_SIZE = 0xFFFF,
-    /* What clients are told. Any length that a frame can hold is served. */
-    WRITE_LENGTH = 32 * 1024,
+    /* What clients are told. Any length that a frame can hold is served. Told of more than 256
+     * bytes, flashrom fails on 512-byte pages, which its own command buffer cannot hold. */
+    WRITE_LENGTH = 256,
     READ_LENGTH = 64 * 1024
 };
 

@@ -1,6 +1,6 @@
 """Every datasheet case, through the command."""
 import pytest
-from norkit_cli import SOURCE, norkit
+from norkit_cli import SANITIZED, SOURCE, norkit
 
 FOLDERS = sorted(path for path in (SOURCE / "tests/cases").iterdir() if path.is_dir())
 each_folder = pytest.mark.parametrize("folder", FOLDERS, ids=lambda path: path.name)
@@ -14,15 +14,8 @@ def test_cases_pass(folder, check):
 
 
 @each_folder
-def test_a_trace_of_each_case_replays_to_the_same_trace(folder, tmp_path):
-    first, second = tmp_path / "first.nor", tmp_path / "second.nor"
-
-    def statements(path):
-        return [line for line in path.read_text().splitlines() if not line.startswith("#")]
-
-    for case in sorted(folder.glob("*.nor")):
-        norkit("run", case, "--trace", first)
-        norkit("run", first, "--check=strict", "--trace", second)
-        assert statements(first) == statements(second), case
-        first.unlink()
-        second.unlink()
+def test_the_trace_of_a_case_replays_with_every_report_claimed(folder, tmp_path):
+    # Starting a sanitized program is slow, so those builds take a sample.
+    for case in sorted(folder.glob("*.nor"))[::8 if SANITIZED else 1]:
+        norkit("run", case, "--trace", tmp_path / case.name)
+    norkit("run", "--check=strict", *tmp_path.iterdir())

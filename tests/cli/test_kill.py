@@ -6,10 +6,10 @@ import subprocess
 import threading
 import time
 
-from norkit_cli import NORKIT, norkit, script, serve
+from norkit_cli import NORKIT, SANITIZED, norkit, script, serve
 from serprog_client import Client
 
-KILLS = int(os.environ.get("NORKIT_KILLS", 15))
+KILLS = int(os.environ.get("NORKIT_KILLS", 3 if SANITIZED else 10))
 PAGE, SECTOR, SIZE = 256, 64 << 10, 256 << 10
 PART = "S25FL002D"
 

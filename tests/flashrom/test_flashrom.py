@@ -1,5 +1,5 @@
-"""Unmodified flashrom against `norkit serve`. It sleeps for a second at each start, so the parts
-are worked on side by side."""
+"""Unmodified flashrom against `norkit serve`. It sleeps for a second at each start, so the jobs
+run side by side."""
 import concurrent.futures
 import os
 import pathlib
@@ -90,6 +90,20 @@ def protection(part, folder):
            + f"expect rule protected\nexpect cells {top - 1:X} = 00 FF")
 
 
+def uniform_sectors_under_protection(part, folder):
+    """flashrom lifts the protection, writes 512-byte pages, and puts the protection back."""
+    chip, image = folder / "chip", folder / "image"
+    image.write_bytes(BIOS.ljust(16 * MIB, b"\xFF"))
+    norkit("create", chip, "--part", part, "--variant", "uniform")
+    norkit("run", "-", "--chip", chip, input="load 0 00*999\nspi 06\nspi 01 1C")
+    with serve("--chip", chip, "--once") as server:
+        assert server.process.stdout.readline().endswith(" -c S25FL127S-256kB\n")
+        assert "VERIFIED" in flashrom(server, "-c", "S25FL127S-256kB", "-w", image)
+        assert server.process.wait(60) == 0 and reported(server, "error") == set()
+    assert chip.read_bytes() == image.read_bytes()
+    norkit("run", "-", "--chip", chip, input="spi 05 read:1 = 1C")
+
+
 def demo(*_):
     result = subprocess.run([SOURCE / "examples/demo/run", BUILD], capture_output=True, text=True,
                             timeout=300)
@@ -98,7 +112,8 @@ def demo(*_):
 
 
 JOBS = ([(life_cycle, part) for part in PARTS] + [(probe, part) for part in PARTS]
-        + [(protection, "S25FL128L"), (protection, "S25FL256L"), (demo, "")])
+        + [(protection, "S25FL128L"), (protection, "S25FL256L"),
+           (uniform_sectors_under_protection, "S25FL127S"), (demo, "")])
 
 
 def run_job(job, folder):
