@@ -3,9 +3,11 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "host/base/hex.h"
 #include "host/base/output.h"
 #include "host/base/units.h"
 #include "host/chipfile/disk.h"
+#include "host/programmer/heap.h"
 #include "host/programmer/protection.h"
 #include "host/programmer/rescue.h"
 #include "host/programmer/stop.h"
@@ -30,6 +32,8 @@ const struct option range_options[] = {{"offset", "N", "where the range begins (
                                        {0}};
 const struct option unprotect_options[] = {
     {"unprotect", NULL, "lift protection that is in the way, then put it back", 0}, {0}};
+const struct option password_options[] = {
+    {"password", "HEX", "the 16 digits that a chip in password mode needs", 0}, {0}};
 
 /* The name of a recording that was asked for; NULL if there is none. */
 static const char *recording(const struct args *args)
@@ -81,6 +85,27 @@ static bool read_format(const struct args *args, enum image_format *format, stru
     return ok;
 }
 
+bool args_password(const struct args *args, const char *name,
+                   uint8_t password[NORDRV_PASSWORD_LENGTH], struct error *error)
+{
+    const char *digits = hex_skip_prefix(args_text(args, name));
+    return (strlen(digits) == 2 * NORDRV_PASSWORD_LENGTH &&
+            hex_decode(digits, NORDRV_PASSWORD_LENGTH, password)) ||
+           FAIL(error, "--%s takes 16 hexadecimal digits", name);
+}
+
+static bool give_password(struct task *task, struct error *error)
+{
+    uint8_t password[NORDRV_PASSWORD_LENGTH];
+    if (!args_password(task->args, "password", password, error)) {
+        return false;
+    }
+    int status = nordrv_give_password(&task->target.flash, password);
+    return status == NORDRV_ERR_LOCKED
+               ? SAY_NO(error, "%s did not take the password", task->target.title)
+               : target_did(&task->target, status, error, "give the password");
+}
+
 /* Fails if `path` is the target's image or its sidecar. */
 static bool check_apart(const struct args *args, const char *path, struct error *error)
 {
@@ -92,6 +117,7 @@ static bool check_apart(const struct args *args, const char *path, struct error 
 bool run_on_target(const struct args *args, enum target_use use, const char *image_path,
                    bool (*work)(struct task *task, struct error *error), struct error *error)
 {
+    heap_expect_bulk();
     struct task task = {.args = args};
     struct target_config config = {0};
     enum image_format format = IMAGE_AUTO;
@@ -104,7 +130,7 @@ bool run_on_target(const struct args *args, enum target_use use, const char *ima
     if (ok && target_open(&task.target, &config, error)) {
         stop_catch_signals();
         ok = (use == CHANGES || rescue_recover(&task.target, NULL, NULL, NULL, error)) &&
-             work(&task, error);
+             (!args_has(args, "password") || give_password(&task, error)) && work(&task, error);
         ok = target_close(&task.target, ok ? error : &(struct error){0}) && ok;
     } else {
         ok = false;

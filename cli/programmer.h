@@ -10,6 +10,7 @@ extern const struct option target_options[];    /* --chip, --serprog, --spidev a
 extern const struct option image_options[];     /* --offset, --base, --crop, --format */
 extern const struct option range_options[];     /* --offset, --length */
 extern const struct option unprotect_options[]; /* --unprotect */
+extern const struct option password_options[];  /* --password */
 
 #define TARGET_HELP                                                                                \
     "TARGET is --chip FILE, --serprog HOST:PORT, --serprog /dev/ttyACM0[:BAUD] or\n"               \
@@ -35,6 +36,10 @@ bool range_from_args(const struct args *args, uint32_t size, const char *what,
                      struct nordrv_range *range, struct error *error);
 /* Fails unless there is either --all or a range with a length. */
 bool check_all_or_range(const struct args *args, struct error *error);
+
+/* The option must have been given. */
+bool args_password(const struct args *args, const char *name,
+                   uint8_t password[NORDRV_PASSWORD_LENGTH], struct error *error);
 
 typedef bool read_fn(struct target *target, uint32_t offset, void *out, uint32_t length,
                      struct error *error);

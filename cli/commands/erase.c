@@ -28,5 +28,6 @@ const struct command command_erase = {
     .summary = "erase a chip, or whole sectors of it",
     .usage = "TARGET (--all | --offset N --length N)",
     .details = "A range that is not whole sectors is refused.\n\n" TARGET_HELP,
-    .options = {options, range_options, unprotect_options, target_options, record_options},
+    .options = {options, range_options, unprotect_options, password_options, target_options,
+                record_options},
     .run = run};

@@ -32,7 +32,8 @@ const struct command command_write = {
     .details = "IMAGE is raw, Intel HEX, S-records or ELF. Only what differs is erased and\n"
                "programmed, and the bytes around the image are kept. If a write is stopped, run\n"
                "it again.\n\n" TARGET_HELP,
-    .options = {image_options, unprotect_options, options, target_options, record_options},
+    .options = {image_options, unprotect_options, password_options, options, target_options,
+                record_options},
     .min_operands = 1,
     .max_operands = 1,
     .run = run};

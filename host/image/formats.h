@@ -4,7 +4,7 @@
 
 #include "host/image/image.h"
 
-/* IMAGE_HEX or IMAGE_SREC if the first line that is no comment looks like one; else IMAGE_AUTO. */
+/* IMAGE_HEX or IMAGE_SREC if one of the first lines looks like a record; else IMAGE_AUTO. */
 enum image_format sniff_records(const void *data, size_t length);
 /* Intel HEX or S-records, by image->format. */
 bool parse_records(struct image *image, const void *data, size_t length, struct error *error);

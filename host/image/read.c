@@ -93,7 +93,7 @@ static bool read_file(struct image *image, int fd, enum image_format format, str
         return refuse_size(image->name, MAX_IMAGE_FILE, error);
     }
     size_t length = (size_t)status.st_size;
-    void *data = mmap(NULL, length, PROT_READ, MAP_PRIVATE, fd, 0);
+    void *data = mmap(NULL, length, PROT_READ, MAP_PRIVATE | MAP_POPULATE, fd, 0);
     if (data == MAP_FAILED) {
         return read_stream(image, fd, format, error);
     }

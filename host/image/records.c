@@ -11,6 +11,8 @@ enum { MAX_LINE = 4096, MAX_RECORD = 260, SEGMENT_SIZE = 0x10000 };
 
 enum hex_type { HEX_DATA, HEX_END, HEX_SEGMENT, HEX_SEGMENT_START, HEX_LINEAR, HEX_LINEAR_START };
 
+static const char hex_digits[] = "0123456789ABCDEFabcdef";
+
 struct reader {
     struct image *image;
     uint8_t record[MAX_RECORD]; /* from its count to its checksum */
@@ -49,19 +51,19 @@ static enum image_format format_of_line(const char *text)
 
 enum image_format sniff_records(const void *data, size_t length)
 {
-    enum { SHORTEST_RECORD = 8 };
+    enum { SHORTEST_RECORD = 8, LONGEST_TITLE = 20 };
     struct error ignored;
     struct lines *lines = lines_open_memory(data, length, "", MAX_LINE, &ignored);
     enum image_format format = IMAGE_AUTO;
     struct line line;
-    while (lines && lines_next(lines, &line, &ignored) > 0) {
+    /* Past a title too, so that such a file gets an error and is not taken for raw bytes. */
+    for (int others = 0; lines && format == IMAGE_AUTO && others < LONGEST_TITLE &&
+                         lines_next(lines, &line, &ignored) > 0;) {
         const char *text = strip(line.text);
-        if (*text) {
-            if (strspn(text + 1, "0123456789ABCDEFabcdef") >= SHORTEST_RECORD) {
-                format = format_of_line(text);
-            }
-            break;
+        if (*text && strspn(text + 1, hex_digits) >= SHORTEST_RECORD) {
+            format = format_of_line(text);
         }
+        others += *text != '\0';
     }
     lines_close(lines);
     return format;
@@ -75,7 +77,7 @@ static bool decode(struct reader *reader, const char *digits, size_t uncounted, 
     reader->length = count / 2;
     if (count % 2 || count == 0 || reader->length > MAX_RECORD ||
         !hex_decode(digits, reader->length, reader->record)) {
-        size_t good = strspn(digits, "0123456789ABCDEFabcdef");
+        size_t good = strspn(digits, hex_digits);
         return good < count
                    ? FAIL(error,
                           "the record has a character that is no hexadecimal digit, at '%.8s'",

@@ -13,6 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "host/chipfile/chipfile.h"
 #include "host/preload/setup.h"
 
 #define MEMORY_FILE_NAME "norkit-spidev0.0"
@@ -23,7 +24,8 @@ static struct {
     pthread_mutex_t lock;
     char folder[PATH_MAX];
     struct setup *setup;
-    struct spidev spidev; /* its session is NULL while this process does not have the chip */
+    struct spidev spidev;     /* its session is NULL while this process does not have the chip */
+    struct chipfile *scratch; /* with no --chip, the file that holds the session's chip */
     struct session_config config;
     char paths[MAX_SETUP_PATHS][PATH_MAX];
     uint64_t turn;
@@ -97,6 +99,10 @@ static void put_chip_away(void)
     if (!session_close(session, &error) && !device.told) {
         tell(&error);
     }
+    if (!chipfile_close(device.scratch, &error)) {
+        tell(&error);
+    }
+    device.scratch = NULL;
     buffer_free(&device.spidev.bounce);
     device.spidev = (struct spidev){0};
     device.setup->holder = 0;
@@ -163,15 +169,34 @@ static void post_doorman(void)
     pthread_sigmask(SIG_SETMASK, &old, NULL);
 }
 
-/* A holder that was killed, or became another program, never answers; but its lock is gone. */
+/* The scratch file need not outlive a kill, so it is written in batches, which is faster. */
 static struct session *open_session(struct error *error)
+{
+    struct session_config *config = &device.config;
+    setup_load(device.setup, config, device.paths);
+    if (config->chip_path) {
+        return session_open(config, error);
+    }
+    char path[PATH_MAX + 16];
+    snprintf(path, sizeof path, "%s/" SCRATCH_CHIP_FILE, device_folder());
+    device.scratch = chipfile_open(path, &config->spec, CHIPFILE_WRITE, error);
+    config->chip = device.scratch ? chipfile_chip(device.scratch) : NULL;
+    struct session *session = device.scratch ? session_open(config, error) : NULL;
+    if (!session) {
+        chipfile_close(device.scratch, &(struct error){0});
+        device.scratch = NULL;
+    }
+    return session;
+}
+
+/* A holder that was killed, or became another program, never answers; but its lock is gone. */
+static struct session *await_session(struct error *error)
 {
     enum { KNOCKS = 100, PAUSE_US = 20 * 1000 };
     struct setup *setup = device.setup;
     for (int knocks = 0;; knocks++) {
         pid_t holder = setup->holder;
-        setup_load(setup, &device.config, device.paths);
-        struct session *session = session_open(&device.config, error);
+        struct session *session = open_session(error);
         if (session || (holder == 0 && setup->holder == 0)) {
             return session;
         }
@@ -194,7 +219,7 @@ static int take_chip(void)
     struct setup *setup = device.setup;
     if (!device.spidev.session) {
         struct error error;
-        struct session *session = open_session(&error);
+        struct session *session = await_session(&error);
         if (!session) {
             tell(&error);
             return error.status == EXIT_OK ? -EBUSY : -EIO;

@@ -12,7 +12,7 @@
 #include <unistd.h>
 
 #include "host/base/output.h"
-#include "host/chipfile/disk.h"
+#include "host/chipfile/chipfile.h"
 #include "host/preload/setup.h"
 
 #define LIBRARY "libnorkit-spidev.so"
@@ -21,7 +21,6 @@ enum { FOLDER_SIZE = 256, FILE_SIZE = FOLDER_SIZE + 32 };
 
 struct launcher {
     char folder[FOLDER_SIZE];
-    char chip[FILE_SIZE];
     struct setup *setup;
 };
 
@@ -65,10 +64,14 @@ static void remove_folder(const char *path)
 
 /* Shows every mistake in the call before the program starts. With only a part, this also makes the
  * chip file that takes the chip from one process to the next. */
-static bool prepare_chip(struct launcher *launcher, struct session_config *config,
+static bool prepare_chip(const struct launcher *launcher, const struct session_config *config,
                          struct error *error)
 {
-    struct session *session = session_open(config, error);
+    struct session_config trial = *config;
+    if (session_records_to_stdout(config)) {
+        trial.trace_path = NULL; /* or its heading would come twice */
+    }
+    struct session *session = session_open(&trial, error);
     if (!session) {
         return false;
     }
@@ -76,9 +79,9 @@ static bool prepare_chip(struct launcher *launcher, struct session_config *confi
     bool ok = part->bus == NORSIM_BUS_SPI ||
               FAIL(error, "the %s is a parallel part, and spidev is a serial bus", part->name);
     if (ok && !config->chip_path) {
-        snprintf(launcher->chip, sizeof launcher->chip, "%s/chip.bin", launcher->folder);
-        config->chip_path = launcher->chip;
-        ok = chipfile_create(launcher->chip, session_chip(session), false, error);
+        char path[FILE_SIZE];
+        snprintf(path, sizeof path, "%s/" SCRATCH_CHIP_FILE, launcher->folder);
+        ok = chipfile_create(path, session_chip(session), false, error);
     }
     return session_close(session, error) && ok;
 }

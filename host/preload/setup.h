@@ -12,6 +12,7 @@
 #define DEVICE_PATH "/dev/spidev0.0"
 /* Files in the folder. */
 #define SETUP_FILE "setup"
+#define SCRATCH_CHIP_FILE "chip.bin"
 #define BUFFER_SIZE_FILE "bufsiz"
 
 enum { MAX_SETUP_PATHS = 4 };

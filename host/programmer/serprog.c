@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/clock.h"
 #include "host/programmer/backend.h"
 #include "host/programmer/link.h"
 
@@ -170,20 +171,22 @@ static bool close_backend(struct backend *backend, struct error *error)
     return ok;
 }
 
-/* Reads until NAK and ACK come in a row. 1 if they do, 0 if not, -1 for an error. */
-static int await_sync(struct link *link, unsigned ms, struct error *error)
+/* Reads until a silence. 1 if the last bytes were NAK and ACK, 0 if not, -1 for an error. An
+ * earlier pair may be old data, or the answer to an earlier attempt. */
+static int await_sync(struct link *link, uint64_t deadline, struct error *error)
 {
-    uint8_t previous = 0;
-    for (size_t i = 0; i < 2 * LONGEST_READ; i++) {
+    enum { ANSWER_MS = 500, QUIET_MS = 20, PAIR = NAK << 8 | ACK };
+    uint16_t last = 0;
+    while (wall_clock_ns() < deadline) {
         uint8_t byte = 0;
-        int ready = link_wait(link, ms, error);
-        if (ready <= 0 || !link_receive(link, &byte, 1, 0, error)) {
-            return ready == 0 ? 0 : -1;
+        int ready = link_wait(link, last == PAIR ? QUIET_MS : ANSWER_MS, error);
+        if (ready == 0) {
+            return last == PAIR;
         }
-        if (previous == NAK && byte == ACK) {
-            return 1;
+        if (ready < 0 || !link_receive(link, &byte, 1, 0, error)) {
+            return -1;
         }
-        previous = byte;
+        last = (uint16_t)(last << 8 | byte);
     }
     return 0;
 }
@@ -193,25 +196,17 @@ static int await_sync(struct link *link, unsigned ms, struct error *error)
  * usual NOP, 00h, which would clear the rest of a page. */
 static bool synchronize(struct link *link, struct error *error)
 {
-    enum { ATTEMPTS = 10, ANSWER_MS = 500, QUIET_MS = 20, PADDING = 600 };
+    enum { PATIENCE_S = 5, PADDING = 600 };
+    uint64_t deadline = wall_clock_ns() + PATIENCE_S * UINT64_C(1000000000);
     uint8_t greeting[PADDING + 1];
     memset(greeting, 0xFF, PADDING);
     greeting[PADDING] = SYNC_NOP;
-    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-        size_t skipped = attempt == 0 ? PADDING : 0;
+    for (size_t skipped = PADDING; wall_clock_ns() < deadline; skipped = 0) {
         int status = link_send(link, greeting + skipped, sizeof greeting - skipped, error)
-                         ? await_sync(link, ANSWER_MS, error)
+                         ? await_sync(link, deadline, error)
                          : -1;
-        /* That pair may have been old data, or an earlier attempt's. The true one comes last. */
-        for (int more = 0; status > 0 && more < 2 * ATTEMPTS; more++) {
-            status = link_wait(link, QUIET_MS, error);
-            if (status == 0) {
-                return true;
-            }
-            status = status > 0 ? await_sync(link, ANSWER_MS, error) : status;
-        }
-        if (status < 0) {
-            return false;
+        if (status != 0) {
+            return status > 0;
         }
     }
     return SAY_NO(error, "no serprog programmer answers at %s", link_name(link));

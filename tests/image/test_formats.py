@@ -140,6 +140,7 @@ GOOD = record(0, 0, b"ab")
     ("a.hex", GOOD + END + GOOD + END, "a.hex:3: a record follows the end"),
     ("a.hex", GOOD + record(1, 0, b"c") + END, "address 0x000001 is both"),
     ("a.hex", GOOD + record(0, 4, b"\0\x1f") + record(0xFFFF, 0, b"ab") + END, "0x200000"),
+    ("a.txt", "Firmware v2\n" + GOOD + END, "a.txt:1: 'Firmwarev2' is no Intel HEX"),
     ("a.hex", END, "no data"),
     ("a.hex", "\0\1\2\3" * 99, "binary data"),
     ("a.hex", ":" + "0" * 99999, "limit"),

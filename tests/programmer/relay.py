@@ -13,7 +13,8 @@ FRAMES = {0x01: (0, 2), 0x02: (0, 32), 0x04: (0, 2), 0x05: (0, 1), 0x08: (0, 3),
 
 
 class Relay:
-    """`answers` replaces what follows the ACK of some commands. `on_spi` sees each SPI command
+    """`answers` replaces what follows the ACK of some commands, given by opcode or, for SPI
+    commands, by the bytes sent. `on_spi` sees each SPI command
     before the chip does, and drops the link by returning True. `stale` is input left over."""
 
     def __init__(self, server, answers=None, on_spi=lambda sent: False, stale=b""):
@@ -40,16 +41,17 @@ class Relay:
             return NAK + ACK if frame == b"\x10" else NAK
         parameters, length = FRAMES[frame[0]]
         frame += self.take(fd, parameters)
+        key = frame[0]
         if frame[0] == 0x13:
-            sent = self.take(fd, int.from_bytes(frame[1:4], "little"))
+            key = sent = self.take(fd, int.from_bytes(frame[1:4], "little"))
             length = int.from_bytes(frame[4:], "little")
             frame += sent
             self.transfers.append((len(sent), length))
             if self.on_spi(sent):
                 raise EOFError
         self.frames.append(frame)
-        if frame[0] in self.answers:
-            return ACK + self.answers[frame[0]]
+        if key in self.answers:
+            return ACK + self.answers[key]
         chip.write(frame)
         chip.flush()
         return chip.read(1 + length)

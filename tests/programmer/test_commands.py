@@ -162,6 +162,35 @@ def test_protection_is_the_datasheets_bp_bits(make_chip):
     chip.run("protect", "--all", "--volatile", status=2)
 
 
+def test_the_wp_lock_is_the_datasheets_srwd_bit(make_chip):
+    chip = make_chip("S25FL016A")
+    for setting, status in ("on", "80"), ("off", "00"):
+        chip.run("protect", "--wp-lock", setting)
+        pathlib.Path("a.nor").write_text(f"part S25FL016A\nspi 05 read:1 = {status}\n")
+        chip.run("run", "a.nor")
+
+
+@pytest.mark.parametrize("part", ["S25FL127S", "S25FL128L", "S29GL128P"])
+def test_password(part, make_chip, noise):
+    chip = make_chip(part, 0, *(["--variant", "high-security"] if part == "S25FL128L" else []))
+    secret = "0123456789abcdef"
+    guarded = (0, 256 * K)
+    assert "--irreversible" in chip.run("protect", "--set-password", secret, status=2).stderr
+    chip.run("protect", "--set-password", secret[1:], "--irreversible", status=2)
+    chip.run("protect", "--set-password", secret, "--irreversible")
+    chip.run("protect", "--length", guarded[1], "--password", secret)
+
+    new = noise("new.bin", 100)
+    write = ("write", "new.bin", "--unprotect")
+    assert "locked" in chip.run(*write, status=1).stderr
+    assert "password" in chip.run(*write, "--password", secret[::-1], status=1).stderr
+    chip.check()
+    chip.run(*write, "--password", secret)
+    chip.expect(0, new)
+    chip.check()
+    assert protected(chip) == [guarded]
+
+
 @pytest.mark.parametrize("part, offset, region", [
     ("S25FL127S", 0x45, 2), ("S25FL128L", 0x105, 1), ("S29GL128P", 0x21, 0)])
 def test_otp(part, offset, region, make_chip, noise):

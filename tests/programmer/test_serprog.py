@@ -79,6 +79,24 @@ def test_an_unusable_programmer(answers, cause):
         assert cause in norkit("info", "--serprog", address, status=1).stderr
 
 
+def test_another_makers_chip(make_chip, noise):
+    chip = make_chip("S25FL256L", 8 * K)
+    new = noise("new.bin", 5000)
+    with serve("--chip", "chip.bin") as server:
+        def run(*arguments, status=0):
+            with Relay(server, {b"\x9f": bytes.fromhex("EF4019000000")}).on_tcp() as address:
+                return norkit(*arguments, "--serprog", address, status=status)
+
+        info = json.loads(run("info", "--json").stdout)
+        assert (info["name"], info["id"], info["size"]) == ("SFDP", "EF 40 19", 32 * K * K)
+        for offset in (100, 31 * K * K):
+            run("write", "new.bin", "--offset", offset)
+            chip.expect(offset, new)
+        norkit("protect", "--all", "--serprog", server.address)
+        assert "protection bits" in run("erase", "--all", status=1).stderr
+    chip.check()
+
+
 def test_something_else_on_the_port():
     def greet():
         with listener.accept()[0] as client:
