@@ -195,9 +195,10 @@ static struct session *await_session(struct error *error)
     enum { KNOCKS = 100, PAUSE_US = 20 * 1000 };
     struct setup *setup = device.setup;
     for (int knocks = 0;; knocks++) {
-        pid_t holder = setup->holder;
+        pid_t holder = atomic_load(&setup->holder);
         struct session *session = open_session(error);
-        if (session || (holder == 0 && setup->holder == 0)) {
+        holder = holder != 0 ? holder : atomic_load(&setup->holder);
+        if (session || holder == 0 || kill(holder, 0) != 0) {
             return session;
         }
         if (knocks == KNOCKS) {
@@ -258,7 +259,7 @@ static int make_descriptor(int flags)
 {
     int access = flags & O_ACCMODE;
     int fd =
-        memfd_create(MEMORY_FILE_NAME, MFD_ALLOW_SEALING | (flags & O_CLOEXEC ? MFD_CLOEXEC : 0));
+        memfd_create(MEMORY_FILE_NAME, MFD_ALLOW_SEALING | ((flags & O_CLOEXEC) ? MFD_CLOEXEC : 0));
     if (fd < 0) {
         return -errno;
     }

@@ -302,7 +302,11 @@ static int access_setting(struct spidev_settings *settings, uint32_t request, vo
         return (int)value;
     }
     word = (uint32_t)value;
-    memcpy(argument, size == 1 ? (void *)&(uint8_t){(uint8_t)word} : &word, size);
+    if (size == 1) {
+        *byte = (uint8_t)word;
+    } else {
+        memcpy(argument, &word, size);
+    }
     return 0;
 }
 
@@ -322,6 +326,11 @@ int spidev_ioctl(struct spidev *spidev, unsigned long request, void *argument)
     if (size == 0) {
         return 0;
     }
-    return argument ? run_message(spidev, argument, size / sizeof(struct spi_ioc_transfer))
-                    : -EFAULT;
+    if (!argument) {
+        return -EFAULT;
+    }
+    /* The kernel takes them at any alignment. */
+    struct spi_ioc_transfer transfers[_IOC_SIZEMASK / sizeof(struct spi_ioc_transfer)];
+    memcpy(transfers, argument, size);
+    return run_message(spidev, transfers, size / sizeof *transfers);
 }

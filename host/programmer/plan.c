@@ -143,13 +143,12 @@ static bool plan_sector(const struct survey *survey, uint64_t first, struct erro
     }
     add_range(&plan->changed, survey->sector);
     if (erase) {
-        size_t kept = plan->neighbours.bytes.length;
         if (!fetch(survey, survey->sector.offset, first, error) ||
             !fetch(survey, end, (uint64_t)survey->sector.offset + survey->sector.length, error) ||
             !keep_neighbours(survey, error)) {
             return false;
         }
-        if (plan->neighbours.bytes.length > kept) {
+        if (image_piece(&plan->neighbours, survey->sector.offset, UINT64_MAX, &(struct piece){0})) {
             buffer_add(&plan->shared, &survey->sector, sizeof survey->sector);
             return true;
         }

@@ -110,7 +110,7 @@ static uint32_t query(struct serprog *self, enum opcode opcode, size_t size, uin
     if (opcode != QUERY_VERSION && !has(self, opcode)) {
         return otherwise;
     }
-    enqueue(self, opcode, 0, 0);
+    enqueue(self, (uint8_t)opcode, 0, 0);
     return flush(self, bytes, size) ? bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16
                                     : otherwise;
 }

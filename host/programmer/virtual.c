@@ -54,7 +54,7 @@ static int parallel(void *user, const struct nordrv_parallel_op *op)
         uint32_t address = (op->offset + i) / 2;
         if (tx) {
             session_bus_write(self->session, address, (uint16_t)(tx[i] | tx[i + 1] << 8));
-        } else {
+        } else if (rx) {
             uint16_t word = session_bus_read(self->session, address);
             rx[i] = (uint8_t)word;
             rx[i + 1] = (uint8_t)(word >> 8);

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 
@@ -7,6 +9,7 @@ def scratch(tmp_path, monkeypatch):
     temporary = tmp_path / "temporary"
     temporary.mkdir()
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.environ["PATH"] + ":/usr/sbin")  # for flashrom
     monkeypatch.setenv("TMPDIR", str(temporary))
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     yield

@@ -4,6 +4,7 @@ import errno
 import fcntl
 import os
 import struct
+import sys
 
 PATH = "/dev/spidev0.0"
 MODE, LSB_FIRST, BITS, SPEED, MODE32 = (1, 1), (2, 1), (3, 1), (4, 4), (5, 4)  # number, size
@@ -29,11 +30,11 @@ class Device:
         self.fd = os.open(PATH, flags)
 
     def set(self, setting, value):
-        fcntl.ioctl(self.fd, request(1, *setting), struct.pack("=B" if setting[1] == 1 else "=I", value))
+        fcntl.ioctl(self.fd, request(1, *setting), value.to_bytes(setting[1], sys.byteorder))
 
     def get(self, setting):
         answer = fcntl.ioctl(self.fd, request(2, *setting), bytes(setting[1]))
-        return struct.unpack("=B" if setting[1] == 1 else "=I", answer)[0]
+        return int.from_bytes(answer, sys.byteorder)
 
     def message(self, *transfers):
         """Each transfer is a dict with tx (bytes), rx (a count), or both. Returns all of rx."""
@@ -46,7 +47,7 @@ class Device:
             received += [] if rx is None else [rx]
             total += length
             packed += struct.pack(
-                "=QQIIHBBBBBB", ctypes.addressof(tx) if tx else 0, ctypes.addressof(rx) if rx else 0,
+                "=QQIIHBBBBBB", *(ctypes.addressof(buffer) if buffer else 0 for buffer in (tx, rx)),
                 length, each.get("hz", 0), each.get("delay", 0), each.get("bits", 0),
                 each.get("cs_change", 0), each.get("lanes", 0), each.get("lanes", 0), 0, 0)
         assert fcntl.ioctl(self.fd, request(1, 0, len(packed)), packed) == total

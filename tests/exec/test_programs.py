@@ -118,4 +118,5 @@ def test_from_a_folder_with_a_space_and_a_colon():
     for name in ("norkit", "libnorkit-spidev.so"):
         shutil.copy(BUILD / name, "my tools:1")
     assert "S25FL016A" in subprocess.check_output(
-        ["my tools:1/norkit", "exec", "--part", "S25FL016A", "--", NORKIT, "info", *SPIDEV], text=True)
+        ["my tools:1/norkit", "exec", "--part", "S25FL016A", "--", NORKIT, "info", *SPIDEV],
+        text=True)

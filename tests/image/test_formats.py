@@ -1,4 +1,5 @@
 """The image readers and writers, against srec_cat and objcopy."""
+import pathlib
 import random
 import subprocess
 
@@ -8,6 +9,11 @@ from norkit_cli import limit_memory, norkit
 SIZE = 2 << 20
 # Gaps, odd ends, a 64 KiB boundary and the 1 MiB limit of segment addresses.
 RUNS = [(0x13, 700), (0xFF80, 0x123), (0xFFF00, 0x300), (SIZE - 77, 77)]
+ERASED = b"\xff" * SIZE
+SAMPLE = bytearray(ERASED)
+for start, count in RUNS:
+    SAMPLE[start:start + count] = random.Random(start).randbytes(count)
+CHIP = ("--chip", "chip.bin", "--part", "S25FL016A")
 
 
 def tool(*arguments):
@@ -15,35 +21,40 @@ def tool(*arguments):
 
 
 def as_bytes(path, *options):
-    """What srec_cat makes of a file, in an erased chip."""
-    tool("srec_cat", path, *options, "-fill", "0xFF", 0, SIZE, "-o", "expected.bin", "-binary")
-    return path.with_name("expected.bin").read_bytes()
+    """What srec_cat makes of a file with data below 192 KiB, in an erased chip."""
+    tool("srec_cat", path, *options, "-fill", "0xFF", 0, 0x30000, "-o", "expected.bin", "-binary")
+    return path.with_name("expected.bin").read_bytes().ljust(SIZE, b"\xff")
 
 
-def written(path, *options):
-    """What norkit makes of it."""
-    chip = path.with_name("chip.bin")
-    norkit("create", chip, "--part", "S25FL016A", "--force")
-    norkit("write", path, "--chip", chip, *options)
-    return chip.read_bytes()
+def write(path, *options, **settings):
+    """Writes a file to an erased chip, and returns norkit's result and the chip's bytes."""
+    chip = pathlib.Path("chip.bin")
+    chip.write_bytes(ERASED)
+    return norkit("write", path, *CHIP, *options, **settings), chip.read_bytes()
+
+
+def written(path, *options, **settings):
+    return write(path, *options, **settings)[1]
 
 
 def refusal(path, *options):
-    chip = path.with_name("chip.bin")
-    norkit("create", chip, "--part", "S25FL016A", "--force")
-    result = norkit("write", path, "--chip", chip, *options, status=2, preexec_fn=limit_memory)
-    assert chip.read_bytes() == b"\xff" * SIZE
-    assert path.name in result.stderr
+    result, held = write(path, *options, status=2, preexec_fn=limit_memory)
+    assert held == ERASED and path.name in result.stderr
     return result.stderr
 
 
 @pytest.fixture(autouse=True)
-def sample(tmp_path, monkeypatch):
+def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def sample(tmp_path):
+    """SAMPLE as Intel HEX, from srec_cat."""
     inputs = []
-    for index, (address, length) in enumerate(RUNS):
-        (tmp_path / f"{index}.bin").write_bytes(random.Random(index).randbytes(length))
-        inputs += [f"{index}.bin", "-binary", "-offset", address]
+    for address, length in RUNS:
+        (tmp_path / f"{address}.bin").write_bytes(SAMPLE[address:address + length])
+        inputs += [f"{address}.bin", "-binary", "-offset", address]
     tool("srec_cat", *inputs, "-o", "sample.hex", "-intel")
     return tmp_path / "sample.hex"
 
@@ -55,13 +66,13 @@ def sample(tmp_path, monkeypatch):
     ("no ending é", ["-intel"]), ("mislabelled.hex", ["-motorola"])])
 def test_files_from_srec_cat(sample, name, options):
     tool("srec_cat", sample, "-intel", "-o", name, *options)
-    assert written(sample.with_name(name)) == as_bytes(sample, "-intel")
+    assert written(sample.with_name(name)) == SAMPLE
 
 
 @pytest.mark.parametrize("output", ["ihex", "srec", "elf32-little", "elf64-big"])
 def test_files_from_objcopy(sample, output):
     tool("objcopy", "-I", "ihex", "-O", output, sample, "converted")
-    assert written(sample.with_name("converted")) == as_bytes(sample, "-intel")
+    assert written(sample.with_name("converted")) == SAMPLE
 
 
 def record(address, kind, data=b""):
@@ -103,7 +114,7 @@ def test_linked_elf_goes_to_its_load_addresses(tmp_path, flags):
 @pytest.mark.parametrize("name, options", [("out.hex", ["-intel"]), ("out.srec", [])])
 def test_read_writes_what_srec_cat_reads(sample, name, options):
     held = written(sample)
-    norkit("read", name, "--chip", "chip.bin", "--offset", 0xFF01, "--length", 0x200)
+    norkit("read", name, *CHIP, "--offset", 0xFF01, "--length", 0x200)
     assert as_bytes(sample.with_name(name), *options) == (
         held[0xFF01:0x10101].rjust(0x10101, b"\xff").ljust(SIZE, b"\xff"))
 
@@ -123,7 +134,7 @@ def test_files_as_people_save_them(sample, saving, option):
     path = sample.with_name("saved.txt")
     tool("srec_cat", sample, "-intel", "-o", path, option)
     path.write_bytes(SAVINGS[saving](path.read_text()))
-    assert written(path) == as_bytes(sample, "-intel")
+    assert written(path) == SAMPLE
 
 
 GOOD = record(0, 0, b"ab")
@@ -162,9 +173,7 @@ def test_a_raw_name_or_format_is_believed(sample):
 
 
 def test_standard_input(sample):
-    norkit("create", "chip.bin", "--part", "S25FL016A")
-    norkit("write", "-", "--chip", "chip.bin", input=sample.read_text())
-    assert sample.with_name("chip.bin").read_bytes() == as_bytes(sample, "-intel")
+    assert written("-", input=sample.read_text()) == SAMPLE
 
 
 def test_endless_and_huge_files_are_refused(tmp_path):

@@ -1,3 +1,5 @@
+import mmap
+import os
 import pathlib
 import random
 
@@ -9,6 +11,7 @@ from norkit_cli import norkit
 def scratch(tmp_path, monkeypatch):
     """Each test works in a folder of its own, which takes its rescue files too."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.environ["PATH"] + ":/usr/sbin")  # for flashrom
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
 
 
@@ -27,7 +30,9 @@ class Chip:
 
     def __init__(self, part, *options):
         norkit("create", "chip.bin", "--part", part, "--force", *options)
-        self.expected = bytearray(self.held())
+        self.expected = bytearray(os.path.getsize("chip.bin"))
+        with open("chip.bin", "rb") as file:
+            file.readinto(self.expected)
 
     def held(self):
         return pathlib.Path("chip.bin").read_bytes()
@@ -39,7 +44,9 @@ class Chip:
         self.expected[offset:offset + len(data)] = data
 
     def check(self):
-        same = self.held() == self.expected  # apart, so that pytest does not diff megabytes
+        with open("chip.bin", "rb") as file, \
+                mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ) as held:
+            same = self.expected == held  # apart, so that pytest does not diff megabytes
         assert same
 
 

@@ -35,8 +35,8 @@ def test_flashrom_sees_what_was_written_and_protected(noise):
     with serve("--part", "S25FL128L") as server:
         norkit("write", "new.bin", "--serprog", server.address)
         norkit("protect", "--offset", 0, "--length", "1M", "--serprog", server.address)
-        report = subprocess.run(["flashrom", "-p", f"serprog:ip={server.address}", "-c", "S25FL128L",
-                                 "--wp-status"], capture_output=True, text=True, check=True).stdout
+        report = subprocess.check_output(["flashrom", "-p", f"serprog:ip={server.address}",
+                                          "-c", "S25FL128L", "--wp-status"], text=True)
     assert "start=0x00000000 length=0x00100000" in report
 
 

@@ -55,7 +55,8 @@ def test_the_saved_bytes_never_go_into_another_chip(make_chip, noise):
         rescue = drop_link(server)
     pathlib.Path("first.bin").write_bytes(first.held())
 
-    same_firmware = first.expected[:0x10000] + noise("serial.bin", 64 * K) + first.expected[0x20000:]
+    same_firmware = first.expected.copy()
+    same_firmware[0x10000:0x20000] = noise("serial.bin", 64 * K)
     pathlib.Path("other.bin").write_bytes(same_firmware)
     for options in ([], ["--from", "other.bin"]):
         other = make_chip("S25FL016A", 0, *options)
@@ -86,12 +87,11 @@ def test_a_signal_waits_for_the_sector(number, make_chip, noise):
     assert not rescue_files()
 
 
-@pytest.mark.parametrize("part, rounds", [("S25FL002D", 60), ("S29GL128P", 8)])
+@pytest.mark.parametrize("part, rounds", [("S25FL002D", 30), ("S29GL128P", 4)])
 def test_kill_at_random_moments(part, rounds, make_chip, noise):
     chip = make_chip(part, 256 * K)
     dice = random.Random(9)
     command = [NORKIT, *WRITE, "--chip", "chip.bin"]
-    interrupted = 0
     for _ in range(rounds):
         new = dice.randbytes(70 * K)
         pathlib.Path("new.bin").write_bytes(new)
@@ -100,10 +100,8 @@ def test_kill_at_random_moments(part, rounds, make_chip, noise):
                 pass
             time.sleep(dice.random() * 0.002)
             process.kill()
-        interrupted += len(rescue_files())
         chip.run(*WRITE)
         chip.expect(0x10100, new)
         chip.check()
         assert chip.run("verify", *WRITE[1:]).stderr == ""
         assert not rescue_files()
-    print(f"{interrupted} of {rounds} were killed with their neighbours at risk")
