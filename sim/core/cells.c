@@ -163,7 +163,7 @@ static uint32_t visit_programmed(struct norsim *chip, uint32_t address, uint32_t
             address += store_block_rest(address) - 1;
         } else if (*cell != 0xFF) {
             count++;
-            if (left && chip_random(chip) % (*left)-- < *wanted) {
+            if (left && *left && chip_random(chip) % (*left)-- < *wanted) {
                 lose_bit(chip, address);
                 --*wanted;
             }

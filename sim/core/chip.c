@@ -178,6 +178,7 @@ int norsim_watch(struct norsim *chip, unsigned types, norsim_event_fn *handler, 
     return NORSIM_ERR_RANGE;
 }
 
+/* cppcheck-suppress constParameter ; a pointer to a function cannot be one to const */
 void norsim_unwatch(struct norsim *chip, norsim_event_fn *handler, const void *user)
 {
     chip->watched = 0;

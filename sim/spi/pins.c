@@ -58,8 +58,8 @@ static void judge_enables(struct spi_chip *spi, uint32_t pins)
     if (!(pins & NORSIM_SPI_WIRES)) {
         frame->contended |= (NORSIM_SPI_DRIVEN(pins) & NORSIM_SPI_DRIVEN(spi->wires.outputs)) != 0;
     }
-    if (missing && !frame->blamed && !frame->deaf && !frame->may_be_mbr &&
-        !(ones && frame->phase == PHASE_OPCODE)) {
+    const bool is_mbr = frame->may_be_mbr || (ones && frame->phase == PHASE_OPCODE);
+    if (missing && !(frame->blamed || frame->deaf || is_mbr)) {
         unsigned line = 0;
         while (!(missing >> line & 1)) {
             line++;

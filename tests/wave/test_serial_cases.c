@@ -58,7 +58,7 @@ static bool compare(struct tap *tap, const struct step *step, struct error *erro
     struct step again = *step;
     again.rx = step->rx ? malloc(step->length) : NULL;
     board_play(&twin->board, &again);
-    const bool same = !again.rx || memcmp(again.rx, step->rx, step->length) == 0;
+    const bool same = !step->rx || !again.rx || memcmp(again.rx, step->rx, step->length) == 0;
     free(again.rx);
     if (!same) {
         fail_msg("%s:%lu reads differently by pins", script_name(twin->script),

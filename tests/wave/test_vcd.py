@@ -1,4 +1,4 @@
-"""--vcd: sigrok's SPI decoder must find the bytes that were sent, and the times must be the chip's."""
+"""--vcd: sigrok must decode the bytes that were sent, and the times must be the chip's."""
 import subprocess
 
 import pytest

@@ -23,7 +23,7 @@ static bool bp_protects(const struct fl_l *fl, uint32_t address)
     } else if (bp && (sr1 & facts->sec_bit)) {
         bytes = KIB(4) << (bp < 4 ? bp - 1 : 3);
     }
-    const bool inside = sr1 & facts->tbprot_bit ? address < bytes : address >= size - bytes;
+    const bool inside = (sr1 & facts->tbprot_bit) ? address < bytes : address >= size - bytes;
     return fl->registers[CR1] & CR1_CMP ? !inside : inside;
 }
 

@@ -44,13 +44,13 @@ uint8_t nk_fl_l_any_register(struct spi_chip *spi, uint32_t index)
     default:
         break;
     }
-    if (address - PASSWORD_AT < 8) {
+    if (address >= PASSWORD_AT && address < PASSWORD_AT + 8) {
         return nk_fl_l_password(spi, address - PASSWORD_AT);
     }
-    if (address - IRP_AT < 2) {
+    if (address >= IRP_AT && address < IRP_AT + 2) {
         return nk_fl_l_irp(spi, address - IRP_AT);
     }
-    if (address - POINTER_AT < 3) {
+    if (address >= POINTER_AT && address < POINTER_AT + 3) {
         return (uint8_t)(as_fl_l(spi)->pointer >> 8 * (address - POINTER_AT + 1));
     }
     return 0xFF;
@@ -78,13 +78,13 @@ bool nk_fl_l_write_any_register(struct spi_chip *spi)
     if (at == DLR_AT) {
         return address & VOLATILE ? nk_fl_l_write_pattern(spi) : nk_fl_l_store_pattern(spi, ns);
     }
-    if (address - PASSWORD_AT < 8) {
+    if (address >= PASSWORD_AT && address < PASSWORD_AT + 8) {
         return nk_fl_l_store_password(spi, address - PASSWORD_AT, 1, ns);
     }
-    if (address - IRP_AT < 2) {
+    if (address >= IRP_AT && address < IRP_AT + 2) {
         return nk_fl_l_store_irp(spi, address == IRP_AT ? value : 0xFF, ns);
     }
-    if (address - POINTER_AT < 3) {
+    if (address >= POINTER_AT && address < POINTER_AT + 3) {
         const uint32_t shift = 8 * (address - POINTER_AT + 1);
         const uint32_t others = as_fl_l(spi)->pointer & ~(0xFFU << shift);
         return nk_fl_l_store_pointer(spi, others | (uint32_t)value << shift);

@@ -192,12 +192,18 @@ bool nk_fl_l_write_stored(struct spi_chip *spi, unsigned which, const uint8_t *v
     return nk_spi_rewrite(spi, work, cells);
 }
 
+/* 0 for SPI, 1 for quad and 2 for QPI. */
+static int interface_width(const struct setup *setup)
+{
+    return setup->quad + setup->qpi;
+}
+
 static void switch_interface(struct fl_l *fl)
 {
     struct spi_chip *spi = &fl->spi;
-    const int before = spi->setup.quad + spi->setup.qpi;
+    const int before = interface_width(&spi->setup);
     set_up(fl);
-    const int after = spi->setup.quad + spi->setup.qpi;
+    const int after = interface_width(&spi->setup);
     if (after != before) {
         nk_recover(&spi->chip, chip_duration(&spi->chip, after > before ? T_QEN : T_QEXN),
                    after > before ? "entering quad or QPI mode" : "leaving quad or QPI mode",
