@@ -79,7 +79,7 @@ void print_part(const struct norsim_part *part)
     for (size_t i = 0; norsim_part_command(part, i); i++) {
         const struct norsim_command *command = norsim_part_command(part, i);
         bool serial = part->bus == NORSIM_BUS_SPI;
-        printf("  %02Xh  %-*s %-*s %-8s %s\n", command->opcode, serial ? 10 : 28, command->name,
+        printf("  %02Xh  %-*s %-*s %-8s %s\n", command->opcode, serial ? 10 : 32, command->name,
                serial ? 8 : 0, command_lanes(command).text, command->section, command->summary);
     }
 }

@@ -113,7 +113,9 @@ static bool take_only_zero(struct responder *responder, struct frame frame)
 static bool set_clock(struct responder *responder, struct frame frame)
 {
     uint32_t hz = number_at(frame.bytes + 1, 4);
-    hz = hz < MAX_CLOCK_HZ ? hz : MAX_CLOCK_HZ;
+    if (hz > MAX_CLOCK_HZ) {
+        hz = MAX_CLOCK_HZ;
+    }
     add_number(responder, hz, 4);
     return hz > 0 && session_set_clock(responder->session, hz);
 }

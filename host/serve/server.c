@@ -169,6 +169,8 @@ static void serve_client(int fd, struct session *session)
     struct client client = {.fd = fd, .session = session};
     /* With Nagle's algorithm, a second small answer would wait 40 ms for the first one's ACK. */
     setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    /* A client whose machine is gone must not keep the chip for ever. */
+    setsockopt(fd, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
     responder_begin(&client.responder, session);
     while (is_running(session) && receive(&client) && answer_whole_frames(&client)) {
     }

@@ -19,7 +19,6 @@ struct session_config {
     struct chip_spec spec; /* with a chip file it may be empty, and must agree if it is not */
     const char *chip_path;
     bool read_only;      /* the chip file gives the starting state, and is never written */
-    bool chip_is_fresh;  /* the chip file was made for this session, so a replay needs no copy */
     struct norsim *chip; /* instead of all those: a chip that stays the caller's */
     bool max_timing;
 

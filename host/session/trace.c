@@ -6,7 +6,6 @@
 
 #include "host/base/output.h"
 #include "host/base/units.h"
-#include "host/session/settings.h"
 #include "host/session/spi_line.h"
 #include "host/session/step_text.h"
 
@@ -151,7 +150,7 @@ static bool write_heading(const struct trace *trace, const struct session_config
 {
     struct buffer text = {0};
     uint64_t seed = (uint64_t)norsim_get(trace->chip, NORSIM_OPT_SEED);
-    if (config->chip_path && !config->chip_is_fresh) {
+    if (config->chip_path) {
         buffer_add_text(&text,
                         "# Recorded on a chip file. Replay it with --chip, on a copy of that "
                         "file as it was before.\n");
@@ -159,12 +158,8 @@ static bool write_heading(const struct trace *trace, const struct session_config
     buffer_printf(&text, "part %s", norsim_part_of(trace->chip)->name);
     add_chip_variants(&text, " variant=", trace->chip);
     buffer_add_text(&text, norsim_get(trace->chip, NORSIM_OPT_MAX_TIMING) ? " timing=max" : "");
-    if (seed != 0) {
+    if (seed != 0 || config->chip_path) {
         buffer_printf(&text, " seed=%" PRIu64, seed);
-    }
-    if (config->chip_path) { /* opening one starts what is random afresh */
-        buffer_add_text(&text, "\n");
-        add_setting(&text, NORSIM_OPT_SEED, (int64_t)seed);
     }
     fprintf(trace->output.stream, "%s\n", buffer_text(&text));
     bool ok = !text.failed || FAIL_MEMORY(error);

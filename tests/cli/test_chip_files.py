@@ -81,6 +81,15 @@ def test_only_the_sectors_of_an_erase_are_in_its_journal_entry(tmp_path):
     run(tmp_path, "expect flaw torn 20000 ; expect flaw none 40000 ; expect flaw torn 7FFFF")
 
 
+def test_a_trace_replays_its_tears_on_a_copy(tmp_path):
+    for name in "chip.bin", "copy.bin":
+        norkit("create", name, "--part", "S25FL128L", "--seed", "5", cwd=tmp_path)
+    run(tmp_path, "spi 06 ; spi 02 000000 00*256 ; power off tear=scatter", "--trace", "t.nor")
+    norkit("run", "t.nor", "--chip", "copy.bin", cwd=tmp_path)
+    torn = (tmp_path / "chip.bin").read_bytes()
+    assert torn == (tmp_path / "copy.bin").read_bytes() and len(set(torn[:256])) > 1
+
+
 def test_volatile_state_does_not(folder):
     run(folder, "spi 06 ; spi B9")
     run(folder, "spi 05 read:1 = 00")

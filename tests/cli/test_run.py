@@ -1,6 +1,8 @@
 """The script language, and what `norkit run` says and exits with."""
+import re
+
 import pytest
-from norkit_cli import limit_memory, norkit, script
+from norkit_cli import SOURCE, limit_memory, norkit, script
 
 SPI = "part S25FL128L ; "
 BUS = "part S29GL128P ; "
@@ -125,6 +127,13 @@ def test_a_script_as_people_save_it(tmp_path, encoding, newline):
     path = tmp_path / "mon essai é.nor"
     path.write_bytes(newline.join(lines).encode(encoding))
     assert ":4: 01 60 18\n" in norkit("run", path).stdout
+
+
+def test_the_scripts_in_the_manual_pass(tmp_path):
+    examples = re.findall(r"```\n(part .*?)```", (SOURCE / "docs/scripts.md").read_text(), re.S)
+    assert examples
+    for example in examples:
+        script(tmp_path, example, "--check=strict")
 
 
 def test_a_claim_takes_earlier_reports_and_no_later_ones(tmp_path):
