@@ -122,6 +122,12 @@ static bool parse_set(struct parser *parser)
     return ok;
 }
 
+static bool parse_commit(struct parser *parser)
+{
+    parser->statement->step.kind = STEP_COMMIT;
+    return true;
+}
+
 static bool parse_expect_pin(struct parser *parser)
 {
     static const char *const outputs[] = {"RYBY", NULL};
@@ -167,6 +173,7 @@ static const struct syntax statements[] = {
     {"pin", ANY_BUS, parse_pin, "pin NAME 0|1"},
     {"power", ANY_BUS, parse_power, "power on|off [tear=KIND]"},
     {"set", ANY_BUS, parse_set, "set OPTION VALUE"},
+    {"commit", ANY_BUS, parse_commit, "commit"},
     {"load", ANY_BUS, parse_load, "load PLACE BYTES..."},
     {"flaw", ANY_BUS, parse_add_flaw, "flaw KIND PLACE [length=N] [bits=XX] [count=N]"},
     {"lose-bits", ANY_BUS, parse_lose_bits, "lose-bits ADDR [length=N] [count=N]"},

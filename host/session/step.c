@@ -83,6 +83,8 @@ int step_apply(struct step *step, struct norsim *chip)
         return norsim_set(chip, step->option, (int64_t)step->value);
     case STEP_CUT:
         return norsim_cut(chip, (enum norsim_tear)step->value);
+    case STEP_COMMIT:
+        return NORSIM_OK;
     case STEP_LOAD:
         return step->field ? load_field(step, chip)
                            : norsim_load(chip, step->address, step->tx, step->length);

@@ -23,6 +23,7 @@ enum step_kind {
     STEP_CLOCK,      /* value, in Hz */
     STEP_SET,        /* option; value, as an int64_t */
     STEP_CUT,        /* value is an enum norsim_tear */
+    STEP_COMMIT,     /* a mark for taps; the chip does not see it */
     /* Behind the bus: */
     STEP_LOAD,      /* field, address, tx, length */
     STEP_FLAW,      /* flaw; NULL clears them all */

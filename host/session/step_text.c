@@ -60,6 +60,9 @@ bool add_statement(struct buffer *text, const struct step *step, bool byte_bus)
     case STEP_CLOCK:
         buffer_printf(text, "clock %s", format_exact_frequency(step->value).text);
         break;
+    case STEP_COMMIT:
+        buffer_add_text(text, "commit");
+        break;
     case STEP_SET:
         add_setting(text, step->option, (int64_t)step->value);
         break;

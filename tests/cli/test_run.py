@@ -177,8 +177,9 @@ def test_every_script_runs_and_the_worst_status_wins(tmp_path):
 
 
 def test_a_script_on_a_pipe_and_a_trace_on_standard_output():
-    result = norkit("run", "-", "--part", "s25fl016a", "--trace", "-", input="spi 9f read:3")
-    assert result.stdout == "part S25FL016A\nspi 9F read:3 = 01 02 14\n"
+    result = norkit("run", "-", "--part", "s25fl016a", "--trace", "-",
+                    input="spi 9f read:3\nCommit")
+    assert result.stdout == "part S25FL016A\nspi 9F read:3 = 01 02 14\ncommit\n"
 
 
 def test_the_seed_settles_the_unique_id(tmp_path):
