@@ -34,7 +34,7 @@ function(norkit_add_folders)
   endforeach()
 endfunction()
 
-norkit_add_folders(sim driver)
+norkit_add_folders(sim driver sweep)
 if(NORKIT_TOOLS)
   norkit_add_folders(host host/* cli hdl)
 endif()

@@ -1,0 +1,1 @@
+target_link_libraries(norkit_host PUBLIC norkit::sweep)
