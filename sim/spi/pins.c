@@ -56,7 +56,7 @@ static void judge_enables(struct spi_chip *spi, uint32_t pins)
         frame->started = true;
     }
     if (!(pins & NORSIM_SPI_WIRES)) {
-        frame->contended |= (NORSIM_SPI_DRIVEN(pins) & NORSIM_SPI_DRIVEN(spi->wires.outputs)) != 0;
+        frame->contended |= NORSIM_SPI_DRIVEN(pins & spi->wires.outputs) != 0;
     }
     const bool is_mbr = frame->may_be_mbr || (ones && frame->phase == PHASE_OPCODE);
     if (missing && !(frame->blamed || frame->deaf || is_mbr)) {
