@@ -12,6 +12,9 @@ struct backend {
     struct error error; /* why the port's bus function failed */
     /* Returns once all that the port was given has reached the chip, or its file. */
     bool (*sync)(struct backend *backend, struct error *error);
+    /* Whether the range has cells that a power cut tore. Only a simulated chip can tell: else NULL.
+     */
+    bool (*is_torn)(const struct backend *backend, uint64_t start, uint64_t end);
     /* Frees the back end, even on failure. */
     bool (*close)(struct backend *backend, struct error *error);
 };

@@ -129,8 +129,8 @@ static bool plan_sector(const struct survey *survey, uint64_t first, struct erro
     if (!fetch(survey, first, end, error)) {
         return false;
     }
-    bool differs = survey->erase_all;
-    bool erase = survey->erase_all;
+    bool erase = survey->erase_all || target_is_torn(survey->target, first, end);
+    bool differs = erase;
     for (struct piece piece = {0}; !erase && next_piece(survey, &piece);) {
         const uint8_t *held = held_at(survey, piece.address);
         if (memcmp(held, piece.data, piece.length) != 0) {

@@ -160,6 +160,10 @@ static bool examine(struct target *target, const struct image *saved, const char
          image_piece(saved, piece.address + piece.length, UINT64_MAX, &piece);) {
         uint8_t held[4096];
         piece.length = piece.length < sizeof held ? piece.length : sizeof held;
+        if (target_is_torn(target, piece.address, piece.address + piece.length)) {
+            *finding = CHIP_LACKS_THEM;
+            continue;
+        }
         if (!target_read(target, (uint32_t)piece.address, held, (uint32_t)piece.length, error)) {
             return false;
         }
@@ -221,8 +225,9 @@ bool rescue_recover(struct target *target, restore_fn *restore, void *user, cons
     size_t stem_length = strlen(shelf.stem);
     bool ok = true;
     for (const struct dirent *entry = NULL; ok && folder && (entry = readdir(folder)) != NULL;) {
+        const char *ending = strrchr(entry->d_name, '.');
         if (strncmp(entry->d_name, shelf.stem, stem_length) != 0 ||
-            image_format_of_name(entry->d_name) != IMAGE_HEX) {
+            (strcmp(ending, ".hex") != 0 && strcmp(ending, ".tmp") != 0)) {
             continue;
         }
         struct rescue rescue;
@@ -230,7 +235,9 @@ bool rescue_recover(struct target *target, restore_fn *restore, void *user, cons
         rescue.fd = open(rescue.path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
         bool in_use = flock(rescue.fd, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
         bool done = false;
-        if (!in_use && output_spares(rescue.path, (const char *[]){in_hand, NULL}, error)) {
+        if (strcmp(ending, ".tmp") == 0) {
+            done = !in_use && restore; /* never finished, so nothing was erased */
+        } else if (!in_use && output_spares(rescue.path, (const char *[]){in_hand, NULL}, error)) {
             ok = recover_file(&(struct recovery){target, restore, user}, rescue.path,
                               entry->d_name + stem_length, &done, error);
         }

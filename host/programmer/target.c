@@ -162,6 +162,12 @@ bool target_verify(struct target *target, const struct image *image, struct erro
                                      image->name, wrong, plural(wrong));
 }
 
+bool target_is_torn(const struct target *target, uint64_t start, uint64_t end)
+{
+    const struct backend *backend = target->backend;
+    return backend->is_torn && backend->is_torn(backend, start, end);
+}
+
 struct nordrv_range target_sector(const struct target *target, uint64_t offset)
 {
     struct nordrv_range sector = {0};

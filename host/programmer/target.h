@@ -45,6 +45,8 @@ bool target_erase(struct target *target, uint32_t offset, uint32_t length, struc
 /* Fails unless the chip holds a placed image. The message has the first difference and a count. */
 bool target_verify(struct target *target, const struct image *image, struct error *error);
 
+/* Whether the range is known to have cells that a power cut tore. */
+bool target_is_torn(const struct target *target, uint64_t start, uint64_t end);
 /* The sector that holds `offset`, which must be inside the chip. */
 struct nordrv_range target_sector(const struct target *target, uint64_t offset);
 /* Fails unless both ends are sector boundaries, and names the nearest range that is aligned. */

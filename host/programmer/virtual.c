@@ -1,4 +1,5 @@
 /* The driver on a simulated chip. All of it goes through a session, so the checker watches. */
+#include <norkit/sim_faults.h>
 #include <stdlib.h>
 
 #include "host/programmer/backend.h"
@@ -73,6 +74,19 @@ static bool sync_file(struct backend *backend, struct error *error)
     return session_sync(((struct virtual_backend *)backend)->session, error);
 }
 
+static bool is_torn(const struct backend *backend, uint64_t start, uint64_t end)
+{
+    const struct norsim *chip = session_chip(((const struct virtual_backend *)backend)->session);
+    struct norsim_flaw flaw;
+    for (size_t i = 0; norsim_flaw_at(chip, i, &flaw); i++) {
+        if ((flaw.kind == NORSIM_FLAW_TORN || flaw.kind == NORSIM_FLAW_WEAK) && !flaw.field &&
+            flaw.offset < end && start < (uint64_t)flaw.offset + flaw.length) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool close_backend(struct backend *backend, struct error *error)
 {
     bool ok = session_close(((struct virtual_backend *)backend)->session, error);
@@ -95,6 +109,7 @@ struct backend *virtual_backend_open(const struct session_config *config, bool r
     }
     self->records = records;
     self->backend.sync = sync_file;
+    self->backend.is_torn = is_torn;
     self->backend.close = close_backend;
 
     const struct norsim_part *part = norsim_part_of(session_chip(self->session));

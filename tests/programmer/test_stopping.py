@@ -87,6 +87,15 @@ def test_a_signal_waits_for_the_sector(number, make_chip, noise):
     assert not rescue_files()
 
 
+def test_torn_cells_are_erased_even_if_they_match(make_chip):
+    chip = make_chip("S25FL016A", 128 * K)
+    pathlib.Path("a.nor").write_text("part S25FL016A\nflaw torn 012300 length=256\n")
+    chip.run("run", "a.nor")
+    assert "erased 64 KiB" in chip.run("write", "old.bin").stdout
+    assert chip.run("verify", "old.bin").stderr == ""
+    chip.check()
+
+
 @pytest.mark.parametrize("part, rounds", [("S25FL002D", 30), ("S29GL128P", 4)])
 def test_kill_at_random_moments(part, rounds, make_chip, noise):
     chip = make_chip(part, 256 * K)
@@ -104,4 +113,4 @@ def test_kill_at_random_moments(part, rounds, make_chip, noise):
         chip.expect(0x10100, new)
         chip.check()
         assert chip.run("verify", *WRITE[1:]).stderr == ""
-        assert not rescue_files()
+        assert not list(pathlib.Path().glob("*rescue*"))
