@@ -116,8 +116,7 @@ const struct command command_protect = {
              "TARGET --clear [--offset N --length N] [--volatile]\n"
              "TARGET --wp-lock on|off\n"
              "TARGET --set-password HEX --irreversible",
-    .details = "Each form ends by listing what is protected. Nothing here is "
-               "irreversible.\n\n" TARGET_HELP,
+    .details = "Each form ends by listing what is protected.\n\n" TARGET_HELP,
     .options = {range_options, options, password_options, json_options, target_options,
                 record_options},
     .run = run};

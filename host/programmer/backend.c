@@ -4,8 +4,6 @@
 #include <string.h>
 #include <time.h>
 
-enum { LARGEST_PAGE = 512 };
-
 uint32_t part_port_flags(const struct norsim_part *part)
 {
     return strcmp(part->family, "FL-D") == 0 ? NORDRV_PORT_NO_RDID : 0;
@@ -31,14 +29,15 @@ size_t spi_header_with_dummy(const struct nordrv_spi_op *op, uint8_t header[MAX_
     return length + op->dummy_cycles / 8;
 }
 
-size_t spi_max_transfer(size_t max_read, size_t max_write)
+void backend_set_limits(struct backend *backend, size_t max_read, size_t max_write)
 {
-    /* A program is never longer than a page. A power of two splits one evenly. */
-    size_t limit = max_write >= LARGEST_PAGE || max_read < max_write ? max_read : max_write;
+    /* A power of two splits a page evenly. */
+    size_t limit = max_read < max_write ? max_read : max_write;
     while (limit & (limit - 1)) {
         limit &= limit - 1;
     }
-    return limit;
+    backend->port.max_transfer = limit;
+    backend->max_read = max_read;
 }
 
 void sleep_us(uint32_t us)

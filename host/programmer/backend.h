@@ -9,6 +9,7 @@
 /* Make it the first member of the back end's own struct, and the port's `user`. */
 struct backend {
     struct nordrv_port port;
+    size_t max_read;    /* the port's max_transfer for reading the array */
     struct error error; /* why the port's bus function failed */
     /* Returns once all that the port was given has reached the chip, or its file. */
     bool (*sync)(struct backend *backend, struct error *error);
@@ -41,8 +42,8 @@ enum { MAX_SPI_HEADER = 38 };
 size_t spi_header(const struct nordrv_spi_op *op, uint8_t header[MAX_SPI_HEADER]);
 /* The same with the dummy clocks as bytes, for a bus that knows nothing else. */
 size_t spi_header_with_dummy(const struct nordrv_spi_op *op, uint8_t header[MAX_SPI_HEADER]);
-/* The port's max_transfer, from the most data bytes that can be read and written at once. */
-size_t spi_max_transfer(size_t max_read, size_t max_write);
+/* The most data bytes that one command can read, and write. */
+void backend_set_limits(struct backend *backend, size_t max_read, size_t max_write);
 void sleep_us(uint32_t us);
 
 #endif

@@ -86,11 +86,8 @@ static uint8_t *held_at(const struct survey *survey, uint64_t address)
 
 static bool fetch(const struct survey *survey, uint64_t start, uint64_t end, struct error *error)
 {
-    struct target *target = survey->target;
-    struct nordrv_range range = {(uint32_t)start, (uint32_t)(end - start)};
-    int status = nordrv_read(&target->flash, range.offset, held_at(survey, start), range.length);
-    return status == NORDRV_OK ||
-           target_did(target, status, error, "read %s", format_range(range).text);
+    return target_peek(survey->target, (uint32_t)start, held_at(survey, start),
+                       (uint32_t)(end - start), error);
 }
 
 /* Erased cells need no saving, so only what lies between a gap's blank ends is kept. */

@@ -70,7 +70,7 @@ static bool take_witness(struct target *target, const struct image *saved, char 
                         &(struct piece){0})) {
             continue;
         }
-        if (!target_read(target, offset, sample, sizeof sample, error)) {
+        if (!target_peek(target, offset, sample, sizeof sample, error)) {
             return false;
         }
         sum = crc32(sum, sample, sizeof sample);
@@ -164,7 +164,7 @@ static bool examine(struct target *target, const struct image *saved, const char
             *finding = CHIP_LACKS_THEM;
             continue;
         }
-        if (!target_read(target, (uint32_t)piece.address, held, (uint32_t)piece.length, error)) {
+        if (!target_peek(target, (uint32_t)piece.address, held, (uint32_t)piece.length, error)) {
             return false;
         }
         if (memcmp(held, piece.data, piece.length) != 0) {

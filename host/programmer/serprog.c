@@ -31,6 +31,7 @@ enum {
     MAX_QUEUED = 16,
     LONGEST_READ = 64 * 1024,
     LONGEST_WRITE = 1024,
+    PAGE = 256,
     PROGRAM_HEADER = 5,
     SMALLEST_TRANSFER = 8
 };
@@ -248,8 +249,9 @@ static bool greet(struct serprog *self, uint32_t speed_hz)
     if (has(self, SET_BUS)) {
         enqueue(self, SET_BUS, 1, BUS_SPI);
     }
-    /* By the protocol the write limit counts the opcode and address too; flashrom's does not. */
-    uint32_t max_write = query_limit(self, QUERY_MAX_WRITE, 256 + PROGRAM_HEADER, LONGEST_WRITE);
+    /* By the protocol the write limit counts the opcode and address too. flashrom counts only the
+     * data, so a programmer that says 256 takes a whole page. */
+    uint32_t max_write = query_limit(self, QUERY_MAX_WRITE, PAGE, LONGEST_WRITE);
     uint32_t max_read = query_limit(self, QUERY_MAX_READ, 0, LONGEST_READ);
     if (max_write < PROGRAM_HEADER + SMALLEST_TRANSFER || max_read < SMALLEST_TRANSFER) {
         return refuse(self, "cannot carry 8 bytes of data in one command");
@@ -261,12 +263,12 @@ static bool greet(struct serprog *self, uint32_t speed_hz)
     if (has(self, SET_DRIVERS)) {
         enqueue(self, SET_DRIVERS, 1, 1);
     }
-    self->backend.port = (struct nordrv_port){
-        .spi = spi,
-        .delay_us = delay,
-        .user = self,
-        .clock_hz = speed_hz ? speed_hz : DEFAULT_SPEED_HZ,
-        .max_transfer = spi_max_transfer(max_read, max_write - PROGRAM_HEADER)};
+    self->backend.port = (struct nordrv_port){.spi = spi,
+                                              .delay_us = delay,
+                                              .user = self,
+                                              .clock_hz = speed_hz ? speed_hz : DEFAULT_SPEED_HZ};
+    backend_set_limits(&self->backend, max_read,
+                       max_write == PAGE ? PAGE : max_write - PROGRAM_HEADER);
     return flush(self, NULL, 0);
 }
 

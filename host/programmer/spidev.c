@@ -120,13 +120,13 @@ struct backend *spidev_backend_open(const char *path, uint32_t speed_hz, unsigne
     size_t buffer = kernel_buffer_size();
     self->backend.sync = sync_nothing;
     self->backend.close = close_backend;
-    self->backend.port = (struct nordrv_port){
-        .spi = spi,
-        .delay_us = delay,
-        .user = self,
-        .flags = (lanes >= 2 ? NORDRV_PORT_DUAL : 0) | (lanes == 4 ? NORDRV_PORT_QUAD : 0),
-        .clock_hz = speed_hz ? speed_hz : DEFAULT_SPEED_HZ,
-        .max_transfer = spi_max_transfer(
-            buffer, buffer >= 2 * PADDED_HEADER ? buffer - PADDED_HEADER : buffer / 2)};
+    self->backend.port = (struct nordrv_port){.spi = spi,
+                                              .delay_us = delay,
+                                              .user = self,
+                                              .flags = (lanes >= 2 ? NORDRV_PORT_DUAL : 0) |
+                                                       (lanes == 4 ? NORDRV_PORT_QUAD : 0),
+                                              .clock_hz = speed_hz ? speed_hz : DEFAULT_SPEED_HZ};
+    backend_set_limits(&self->backend, buffer,
+                       buffer >= 2 * PADDED_HEADER ? buffer - PADDED_HEADER : buffer / 2);
     return &self->backend;
 }

@@ -118,11 +118,27 @@ static bool advance(struct target *target, int status, const char *verb, struct 
     return true;
 }
 
+/* The port has one limit for both directions, but most programmers read far more than they write.
+ */
+bool target_peek(struct target *target, uint32_t offset, void *out, uint32_t length,
+                 struct error *error)
+{
+    struct nordrv_port *port = &target->backend->port;
+    size_t usual = port->max_transfer;
+    port->max_transfer = target->backend->max_read;
+    int status = nordrv_read(&target->flash, offset, out, length);
+    port->max_transfer = usual;
+    return status == NORDRV_OK ||
+           target_did(target, status, error, "read %s",
+                      format_range((struct nordrv_range){offset, length}).text);
+}
+
 bool target_read(struct target *target, uint32_t offset, void *out, uint32_t length,
                  struct error *error)
 {
-    return advance(target, nordrv_read(&target->flash, offset, out, length), "read",
-                   (struct nordrv_range){offset, length}, error);
+    bool ok = target_peek(target, offset, out, length, error);
+    progress_add(&target->progress, ok ? length : 0);
+    return ok;
 }
 
 bool target_program(struct target *target, uint32_t offset, const uint8_t *data, uint32_t length,

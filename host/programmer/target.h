@@ -37,6 +37,9 @@ bool target_sync(struct target *target, struct error *error);
 bool target_did(struct target *target, int status, struct error *error, const char *format, ...)
     PRINTF_LIKE(4);
 
+/* A read that is no progress. */
+bool target_peek(struct target *target, uint32_t offset, void *out, uint32_t length,
+                 struct error *error);
 bool target_read(struct target *target, uint32_t offset, void *out, uint32_t length,
                  struct error *error);
 bool target_program(struct target *target, uint32_t offset, const uint8_t *data, uint32_t length,

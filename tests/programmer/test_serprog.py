@@ -71,6 +71,15 @@ def test_a_small_programmer_gets_only_what_it_can_take(make_chip, noise):
     assert relay.frames[-1] == b"\x15\0"  # it lets go of the chip
 
 
+def test_a_write_limit_of_a_page_splits_neither_pages_nor_reads():
+    pathlib.Path("new.bin").write_bytes(bytes(4 * K))
+    with serve("--part", "S25FL128L") as server:
+        relay = Relay(server, {0x08: b"\0\1\0", 0x11: b"\0\0\0"})
+        with relay.on_tcp() as address:
+            norkit("write", "new.bin", "--serprog", address)
+    assert relay.transfers.count((5 + 256, 0)) == 16 and relay.transfers.count((6, 4 * K)) == 2
+
+
 @pytest.mark.parametrize("answers, cause", [
     ({0x01: b"\2\0"}, "version 1"), ({0x05: b"\1"}, "no SPI bus"), ({0x11: b"\4\0\0"}, "8 bytes"),
     ({0x0B: b"\x77"}, "neither ACK nor NAK")])
