@@ -11,6 +11,14 @@ static unsigned host_lines(uint32_t pins)
     return pins & NORSIM_SPI_WIRES ? ALL_LINES : NORSIM_SPI_DRIVEN(pins);
 }
 
+/* What the host says that it is doing; 0 if it does not, or names lanes that do not exist. */
+static unsigned intent_of(uint32_t pins)
+{
+    const unsigned intent = pins >> INTENT_SHIFT & 0xFF;
+    const unsigned lanes = intent & LANE_COUNT;
+    return lanes == NORSIM_X1 || lanes == NORSIM_X2 || lanes == NORSIM_X4 ? intent : 0;
+}
+
 static unsigned line_levels(const struct spi_chip *spi, uint32_t pins)
 {
     const unsigned driven = host_lines(pins);
@@ -77,7 +85,7 @@ static void judge_enables(struct spi_chip *spi, uint32_t pins)
 static void beat(struct spi_chip *spi, uint32_t pins, bool rising)
 {
     const unsigned levels = line_levels(spi, pins);
-    const unsigned intent = pins >> INTENT_SHIFT & 0xFF;
+    const unsigned intent = intent_of(pins);
     if (!intent) {
         judge_enables(spi, pins);
     } else if (rising) {
@@ -170,7 +178,7 @@ static void start_streaming(struct spi_chip *spi)
 {
     const struct frame *frame = &spi->frame;
     struct wires *wires = &spi->wires;
-    const unsigned intent = wires->pins >> INTENT_SHIFT;
+    const unsigned intent = intent_of(wires->pins);
     const bool judged = intent ? intent == (frame->io | (unsigned)HOST_READS) && frame->reading
                                : (wires->pins & NORSIM_SPI_WIRES) ||
                                      !(NORSIM_SPI_DRIVEN(wires->pins) & output_mask(frame->io));
