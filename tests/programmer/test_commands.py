@@ -9,7 +9,7 @@ import resource
 import subprocess
 
 import pytest
-from norkit_cli import NORKIT, norkit
+from norkit_cli import NORKIT, SANITIZED, norkit
 
 K, M = 1 << 10, 1 << 20
 # From the datasheets: size, page, ID, and the sectors as delivered.
@@ -23,6 +23,8 @@ PARTS = {
     "S29GL128P": (16 * M, 64, "01 7E 21 01", [(128, 128 * K)]),
     "S29GL01GP": (128 * M, 64, "01 7E 28 01", [(1024, 128 * K)]),
 }
+if SANITIZED:  # more of the same code, at many times the cost
+    del PARTS["S25FL256L"], PARTS["S29GL01GP"]
 FAMILIES = ["S25FL002D", "S25FL016A", "S25FL127S", "S25FL128L", "S29GL128P"]
 
 

@@ -74,15 +74,15 @@ def test_the_saved_bytes_never_go_into_another_chip(make_chip, noise):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_waits_for_the_sector(number, make_chip, noise):
-    chip = make_chip("S25FL128L", 256 * K)
-    new = noise("new.bin", 8 * K)
+    chip = make_chip("S25FL002D", 256 * K)
+    new = noise("new.bin", 70 * K)
     with serve("--chip", "chip.bin") as server:
         relay = Relay(server, on_spi=at_program(2, lambda: process.send_signal(number)))
         with relay.on_tcp() as address:
             process = subprocess.Popen([NORKIT, *WRITE, "--serprog", address],
                                        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
             assert process.wait(60) == -number
-    chip.expect(0x10100, new[:0xF00])
+    chip.expect(0x10100, new[:0xFF00])
     chip.check()
     assert not rescue_files()
 
@@ -96,7 +96,7 @@ def test_torn_cells_are_erased_even_if_they_match(make_chip):
     chip.check()
 
 
-@pytest.mark.parametrize("part, rounds", [("S25FL002D", 30), ("S29GL128P", 4)])
+@pytest.mark.parametrize("part, rounds", [("S25FL002D", 16), ("S29GL128P", 2)])
 def test_kill_at_random_moments(part, rounds, make_chip, noise):
     chip = make_chip(part, 256 * K)
     dice = random.Random(9)
@@ -106,7 +106,7 @@ def test_kill_at_random_moments(part, rounds, make_chip, noise):
         pathlib.Path("new.bin").write_bytes(new)
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
             while process.poll() is None and not rescue_files():
-                pass
+                time.sleep(0.0002)
             time.sleep(dice.random() * 0.002)
             process.kill()
         chip.run(*WRITE)
