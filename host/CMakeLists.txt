@@ -10,4 +10,4 @@ set_target_properties(norkit_host PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(norkit_host PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
 target_compile_definitions(norkit_host PUBLIC _GNU_SOURCE _FILE_OFFSET_BITS=64
                            NORKIT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(norkit_host PUBLIC norsim nordrv PkgConfig::HOST_LIBRARIES)
+target_link_libraries(norkit_host PUBLIC norsweep norsim nordrv m PkgConfig::HOST_LIBRARIES)

@@ -55,6 +55,8 @@ struct norsweep {
     struct recording workload, recovery;
     struct recording *recording; /* which of them takes the chip's operations; NULL for neither */
     struct norsweep_totals totals;
+    uint64_t failures_by_tear[NORSIM_TEAR_ZEROED_END + 1];
+    unsigned failures_shown;
     char reason[REASON_SIZE]; /* from norsweep_fail() */
     bool stopped;             /* no more trials are wanted */
     bool broken;              /* it could not run, and has said why */

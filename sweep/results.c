@@ -140,8 +140,10 @@ void nks_tell(struct norsweep *sweep, struct trial *trial)
     if (sweep->stopped) {
         return;
     }
-    if (trial->result && ++sweep->totals.failures <= FAILURES_SHOWN &&
-        !(config->flags & NORSWEEP_QUIET)) {
+    /* Failures come in runs that are alike, so only the first of each tear is shown. */
+    sweep->totals.failures += trial->result != 0;
+    if (trial->result && sweep->failures_by_tear[nks_cut_of(trial)->tear]++ == 0 &&
+        sweep->failures_shown++ < FAILURES_SHOWN && !(config->flags & NORSWEEP_QUIET)) {
         print_failure(sweep, trial);
     }
     sweep->stopped = (config->on_result && !passes_on(sweep, trial)) ||
@@ -151,14 +153,23 @@ void nks_tell(struct norsweep *sweep, struct trial *trial)
 void nks_summarize(const struct norsweep *sweep)
 {
     const struct norsweep_totals *totals = &sweep->totals;
-    if (!(sweep->config.flags & NORSWEEP_QUIET) && sweep->config.check) {
-        (void)fprintf(stderr,
-                      "%s: %s: %" PRIu64 " of %" PRIu64 " cut%s failed, in %" PRIu64
-                      " operation%s%s\n",
-                      sweep->config.name, totals->failures ? "FAILED" : "ok", totals->failures,
-                      totals->trials, plural(totals->trials), totals->operations,
-                      plural(totals->operations), sweep->stopped ? "; stopped there" : "");
+    if (sweep->config.flags & NORSWEEP_QUIET || !sweep->config.check) {
+        return;
     }
+    (void)fprintf(stderr,
+                  "%s: %s: %" PRIu64 " of %" PRIu64 " cut%s failed, in %" PRIu64 " operation%s%s",
+                  sweep->config.name, totals->failures ? "FAILED" : "ok", totals->failures,
+                  totals->trials, plural(totals->trials), totals->operations,
+                  plural(totals->operations), sweep->stopped ? "; stopped there" : "");
+    const char *lead = "\n  by tear: ";
+    for (enum norsim_tear tear = NORSIM_TEAR_BEFORE; tear <= NORSIM_TEAR_ZEROED_END; tear++) {
+        if (sweep->failures_by_tear[tear]) {
+            (void)fprintf(stderr, "%s%s %" PRIu64, lead, norsim_tear_name(tear),
+                          sweep->failures_by_tear[tear]);
+            lead = ", ";
+        }
+    }
+    (void)fputc('\n', stderr);
 }
 
 bool nks_give_up(struct norsweep *sweep, const char *format, ...)

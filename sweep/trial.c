@@ -78,12 +78,29 @@ static void cycle_power(struct norsim *chip, enum norsim_tear tear)
     norsim_wait_ready(chip);
 }
 
+/* Injected faults stay. */
+static void steady_torn_cells(struct norsim *chip)
+{
+    struct norsim_flaw flaw;
+    struct norsim *flawed = norsim_flaw_at(chip, 0, &flaw) ? norsim_clone(chip) : NULL;
+    norsim_clear_flaws(chip);
+    for (size_t i = 0; flawed && norsim_flaw_at(flawed, i, &flaw); i++) {
+        if (flaw.kind != NORSIM_FLAW_TORN && flaw.kind != NORSIM_FLAW_WEAK) {
+            norsim_add_flaw(chip, &flaw);
+        }
+    }
+    norsim_free(flawed);
+}
+
 void nks_cut_chip(const struct norsweep *sweep, struct trial *trial, struct norsim *chip)
 {
     norsim_restore(chip, operation_of(sweep, trial)->snapshot);
     norsim_clear_reports(chip);
     norsim_set(chip, NORSIM_OPT_SEED, (int64_t)seed_of(sweep, trial));
     cycle_power(chip, nks_cut_of(trial)->tear);
+    if (sweep->config.flags & NORSWEEP_NO_WEAK_BITS) {
+        steady_torn_cells(chip);
+    }
 }
 
 void norsweep_reboot(struct norsweep *sweep)

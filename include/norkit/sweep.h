@@ -32,9 +32,10 @@ struct norsweep_cut {
 
 enum norsweep_flag {
     NORSWEEP_NO_TEARS = 1 << 0,     /* cut only between operations */
-    NORSWEEP_KEEP_GLOBALS = 1 << 1, /* never reset them */
-    NORSWEEP_FORK_EACH = 1 << 2,    /* a new process for each first cut: slow, but a clean heap */
-    NORSWEEP_QUIET = 1 << 3         /* print only why a sweep could not run */
+    NORSWEEP_NO_WEAK_BITS = 1 << 1, /* torn cells keep what they read, and are not marked */
+    NORSWEEP_KEEP_GLOBALS = 1 << 2, /* never reset them */
+    NORSWEEP_FORK_EACH = 1 << 3,    /* a new process for each first cut: slow, but a clean heap */
+    NORSWEEP_QUIET = 1 << 4         /* print only why a sweep could not run */
 };
 
 /* Start from zeros, which are the defaults, and set at least the first three. */
@@ -79,7 +80,7 @@ enum norsweep_outcome {
     NORSWEEP_NOT_RUN = 2 /* a wrong call, a workload that failed or wrote nothing, or no memory */
 };
 
-/* Prints the first failures and a summary on standard error. `totals` may be NULL. */
+/* Prints some of the failures and a summary on standard error. `totals` may be NULL. */
 NORSIM_API enum norsweep_outcome norsweep_run(const struct norsweep_config *config,
                                               struct norsweep_totals *totals);
 

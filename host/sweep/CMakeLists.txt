@@ -1,1 +1,0 @@
-target_link_libraries(norkit_host PUBLIC norkit::sweep)
