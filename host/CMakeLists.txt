@@ -1,6 +1,7 @@
 # Everything that touches the operating system, one folder a job. preload/ is a library of its own.
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(HOST_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL libelf libserialport libzip zlib)
+pkg_check_modules(HOST_LIBRARIES REQUIRED IMPORTED_TARGET GLOBAL libdeflate libelf libserialport
+                  libzip zlib)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
 list(FILTER sources EXCLUDE REGEX "^preload/")

@@ -106,6 +106,12 @@ void json_string(struct json *json, const char *key, const char *value)
     }
 }
 
+void json_int(struct json *json, const char *key, int64_t value)
+{
+    begin_member(json, key);
+    fprintf(json->out, "%" PRId64, value);
+}
+
 void json_uint(struct json *json, const char *key, uint64_t value)
 {
     begin_member(json, key);

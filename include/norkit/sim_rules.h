@@ -39,7 +39,11 @@ enum norsim_rule {
     NORSIM_RULE_BUS_CONTENTION,
     NORSIM_RULE_IRREVERSIBLE,
     NORSIM_RULE_NEEDLESS_WRITE,
-    NORSIM_RULE_HIGH_VOLTAGE
+    NORSIM_RULE_HIGH_VOLTAGE,
+    /* What a real chip did. Only `norkit check` reports these. */
+    NORSIM_RULE_BUSY_TOO_LONG,
+    NORSIM_RULE_READ_MISMATCH,
+    NORSIM_RULE_OPERATION_FAILED
 };
 
 enum norsim_level {

@@ -37,6 +37,25 @@ static void set_up(struct norsim *chip, uint64_t seed)
     nk_restart(chip);
 }
 
+struct norsim *nk_create(const struct part *part, uint32_t variants, uint64_t seed)
+{
+    struct norsim *made = calloc(1, part->family->chip_size);
+    if (!made) {
+        return NULL;
+    }
+    made->part = part;
+    made->state.variants = variants;
+    made->cells = nk_store_new();
+    if (made->cells) {
+        set_up(made, seed);
+    }
+    if (!made->cells || made->status != NORSIM_OK) {
+        norsim_free(made);
+        return NULL;
+    }
+    return made;
+}
+
 int norsim_create(struct norsim **chip, const char *part, const char *variants, uint64_t seed)
 {
     uint32_t chosen = 0;
@@ -48,22 +67,8 @@ int norsim_create(struct norsim **chip, const char *part, const char *variants, 
     if (nk_add_variants(found, variants, &chosen) != NORSIM_OK) {
         return NORSIM_ERR_VARIANT;
     }
-    struct norsim *made = calloc(1, found->family->chip_size);
-    if (!made) {
-        return NORSIM_ERR_MEMORY;
-    }
-    made->part = found;
-    made->state.variants = chosen;
-    made->cells = nk_store_new();
-    if (made->cells) {
-        set_up(made, seed);
-    }
-    if (!made->cells || made->status != NORSIM_OK) {
-        norsim_free(made);
-        return NORSIM_ERR_MEMORY;
-    }
-    *chip = made;
-    return NORSIM_OK;
+    *chip = nk_create(found, chosen, seed);
+    return *chip ? NORSIM_OK : NORSIM_ERR_MEMORY;
 }
 
 struct norsim *norsim_new(const char *part)

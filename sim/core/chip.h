@@ -198,6 +198,8 @@ static inline uint64_t chip_random(struct norsim *chip)
     return mix_bits(chip->state.random += 0x9E3779B97F4A7C15U);
 }
 
+/* NULL if there is no memory. */
+struct norsim *nk_create(const struct part *part, uint32_t variants, uint64_t seed);
 /* Fills cells with bytes from the seed, such as a unique ID. */
 void nk_set_random_cells(struct norsim *chip, uint32_t address, uint32_t length);
 /* Restarts from the fields at once, as a finished power-up would. */

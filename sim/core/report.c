@@ -55,6 +55,12 @@ static const struct norsim_rule_info rules[RULE_COUNT] = {
          "rewriting non-volatile registers with what they already hold"),
     RULE(HIGH_VOLTAGE, "high-voltage", WARNING,
          "VHH on WP#/ACC for anything but programming, or too often"),
+    RULE(BUSY_TOO_LONG, "busy-too-long", ERROR,
+         "in a capture, a chip that stays busy beyond the datasheet's maximum"),
+    RULE(READ_MISMATCH, "read-mismatch", ERROR,
+         "in a capture, a read that contradicts what was seen written"),
+    RULE(OPERATION_FAILED, "operation-failed", ERROR,
+         "in a capture, a program or erase that the chip flags as failed"),
 };
 
 const struct norsim_rule_info *norsim_rule_at(size_t index)

@@ -4,7 +4,7 @@
 
 #include "part.h"
 
-enum { RULE_COUNT = NORSIM_RULE_HIGH_VOLTAGE + 1 };
+enum { RULE_COUNT = NORSIM_RULE_OPERATION_FAILED + 1 };
 
 struct checker {
     uint8_t levels[RULE_COUNT];

@@ -44,7 +44,8 @@ static uint64_t longer(uint64_t a, uint64_t b)
 static uint64_t left(const struct pins *pins, instant then, unsigned ns)
 {
     const uint64_t ps = pins->no_delays ? 0 : (uint64_t)ns * PS;
-    return age(pins, then) < ps ? ps - age(pins, then) : 0;
+    const uint64_t passed = age(pins, then) + pins->slack_ps;
+    return passed < ps ? ps - passed : 0;
 }
 
 static struct phrase ps_text(uint64_t ps)
@@ -58,7 +59,7 @@ static struct phrase ps_text(uint64_t ps)
 static void check(struct gl_p *gl, enum limit limit, uint64_t ps)
 {
     const unsigned ns = limits[limit].ns ? limits[limit].ns : gl->cycle_ns;
-    if (ps < (uint64_t)ns * PS) {
+    if (ps < (uint64_t)ns * PS && ps + gl->pins.slack_ps < (uint64_t)ns * PS) {
         nk_report(&gl->chip, NORSIM_RULE_PIN_TIMING, NULL, limits[limit].section,
                   "%s %s\nthe chip went on as if it were longer, which a real one need not do\n"
                   "allow %u ns for %s",
@@ -236,7 +237,7 @@ static void leave_address(struct gl_p *gl, bool read_ends)
 {
     const struct pins *pins = &gl->pins;
     const struct read_pulse *read = &pins->read;
-    if (!read->due || age(pins, read->addressed) < NOISE_NS * PS) {
+    if (!read->due || age(pins, read->addressed) < NOISE_NS * PS + (uint64_t)pins->slack_ps) {
         return;
     }
     if (read->hearing != HEARS) {

@@ -11,7 +11,8 @@ static void check(struct spi_chip *spi, uint64_t since, uint32_t least, const ch
                   const char *symbol)
 {
     const uint64_t took = pin_time(spi) - since;
-    if (took >= least || spi->wires.told || (spi->wires.pins & NORSIM_SPI_NO_DELAYS)) {
+    if (took >= least || took + spi->wires.slack_ps >= least || spi->wires.told ||
+        (spi->wires.pins & NORSIM_SPI_NO_DELAYS)) {
         return;
     }
     spi->wires.told = true;
@@ -122,7 +123,7 @@ static uint32_t least_period(const struct spi_chip *spi)
 void nk_spi_time_period(struct spi_chip *spi)
 {
     const struct wires *wires = &spi->wires;
-    if (spi->frame.taken && wires->shortest_period < least_period(spi) &&
+    if (spi->frame.taken && wires->shortest_period < least_period(spi) && !wires->slack_ps &&
         !(wires->pins & NORSIM_SPI_NO_DELAYS)) {
         nk_spi_tell_too_fast(spi, SECONDS(1000) / (wires->shortest_period + 1));
     }

@@ -18,7 +18,8 @@ void nk_spi_time_clock(struct spi_chip *spi, bool rising);
 void nk_spi_time_sample(struct spi_chip *spi, unsigned lines);
 /* The host has changed these lines. */
 void nk_spi_time_lines(struct spi_chip *spi, unsigned lines);
-/* Holds the shortest clock period of the frame against its command's limit. */
+/* Holds the shortest clock period of the frame against its command's limit. In a capture
+ * one period says too little, so this does nothing. */
 void nk_spi_time_period(struct spi_chip *spi);
 /* A time between edges of SCK from which none of these can object. */
 uint32_t nk_spi_safe_half_period(const struct spi_chip *spi);

@@ -72,6 +72,7 @@ struct wires {
     uint64_t sampled, selected, deselected;
     uint64_t shortest_period;
     uint32_t least_deselect_ps;
+    uint32_t slack_ps; /* in a capture: how much longer any time may have been */
     uint8_t sampled_lines, ever_changed;
     bool in_use, clocked;
     bool ddr_cycle;   /* the falling edge of this cycle is a beat too */

@@ -101,6 +101,8 @@ uint8_t nk_fl_l_unique_id(struct spi_chip *spi, uint32_t index);
 uint8_t nk_fl_l_sfdp(struct spi_chip *spi, uint32_t index);
 
 /* registers.c */
+/* Works `setup` out from the registers. */
+void nk_fl_l_set_up(struct fl_l *fl);
 void nk_fl_l_reset(struct spi_chip *spi, bool hardware);
 void nk_fl_l_finished(struct spi_chip *spi, int tag);
 bool nk_fl_l_wp_guards(const struct spi_chip *spi);

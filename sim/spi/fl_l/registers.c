@@ -23,7 +23,7 @@ static const uint8_t top_mhz[L_END - L_FIRST][15] = {
 };
 /* clang-format on */
 
-static void set_up(struct fl_l *fl)
+void nk_fl_l_set_up(struct fl_l *fl)
 {
     struct setup *setup = &fl->spi.setup;
     const uint8_t *registers = fl->registers;
@@ -56,7 +56,7 @@ static void load_registers(struct fl_l *fl, unsigned which)
             fl->registers[i] = i == CR2 && (value & CR2_ADP) ? value | CR2_ADS : value;
         }
     }
-    set_up(fl);
+    nk_fl_l_set_up(fl);
 }
 
 /* 8.11: a software reset spares SRP1 and NVLOCK. */
@@ -202,7 +202,7 @@ static void switch_interface(struct fl_l *fl)
 {
     struct spi_chip *spi = &fl->spi;
     const int before = interface_width(&spi->setup);
-    set_up(fl);
+    nk_fl_l_set_up(fl);
     const int after = interface_width(&spi->setup);
     if (after != before) {
         nk_recover(&spi->chip, chip_duration(&spi->chip, after > before ? T_QEN : T_QEXN),

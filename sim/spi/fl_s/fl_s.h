@@ -77,6 +77,8 @@ uint8_t nk_fl_s_rems(struct spi_chip *spi, uint32_t index);
 uint8_t nk_fl_s_signature(struct spi_chip *spi, uint32_t index);
 
 /* registers.c */
+/* Works `setup` out from the registers. */
+void nk_fl_s_set_up(struct fl_s *fl);
 void nk_fl_s_reset(struct spi_chip *spi, bool hardware);
 void nk_fl_s_finished(struct spi_chip *spi, int tag);
 bool nk_fl_s_wp_guards(const struct spi_chip *spi);

@@ -30,7 +30,7 @@ static const struct spi_command autoboot[] = {
      .latency = L_OTHER},
 };
 
-static void set_up(struct fl_s *fl)
+void nk_fl_s_set_up(struct fl_s *fl)
 {
     struct setup *setup = &fl->spi.setup;
     setup->quad = fl->cr1 & CR1_QUAD;
@@ -58,7 +58,7 @@ static void load_registers(struct fl_s *fl, uint8_t bp, uint8_t freeze)
     if (fl->cr1 & CR1_BPNV) {
         fl->sr1 = (fl->sr1 & SR1_SRWD) | bp;
     }
-    set_up(fl);
+    nk_fl_s_set_up(fl);
 }
 
 static void arm_autoboot(struct spi_chip *spi)
@@ -138,7 +138,7 @@ uint8_t nk_fl_s_autoboot(struct spi_chip *spi, uint32_t index)
 bool nk_fl_s_write_bank(struct spi_chip *spi)
 {
     as_fl_s(spi)->bank = spi->buffer[0] & (BANK_EXTADD | BANK_ADDRESS);
-    set_up(as_fl_s(spi));
+    nk_fl_s_set_up(as_fl_s(spi));
     return true;
 }
 

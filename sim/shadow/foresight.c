@@ -1,0 +1,340 @@
+/* Settles what is not known about a serial chip by a look at the frames to come. Where they allow
+ * a state in which the host is right, the chip was in that state. */
+#include "../spi/decoder.h"
+#include "state.h"
+
+#include <stdio.h>
+
+enum {
+    READ_STATUS = 0x05,
+    WRITE_ENABLE = 0x06,
+    ERASE_4K = 0x20,
+    ENABLE_RESET = 0x66,
+    DUAL_IO_READ = 0xBB,
+    QUAD_IO_READ = 0xEB,
+    UPPER_LINES = NORSIM_SPI_IO2 | NORSIM_SPI_IO3,
+    FRAMES_AHEAD = 64,
+    MOST_DUMMY_CYCLES = 15,
+    TRIED_BYTES = 16,
+    CONVINCING_BITS = 8
+};
+
+int nk_glimpse_byte(const struct glimpse *glimpse, unsigned clock, unsigned lanes, bool from_chip)
+{
+    const unsigned end = clock + 8 / lanes;
+    const unsigned first_lane = from_chip && lanes == 1 ? 1 : 0;
+    unsigned byte = 0;
+    if (end > glimpse->clocks || end > GLIMPSE_CLOCKS) {
+        return -1;
+    }
+    for (; clock < end; clock++) {
+        const unsigned lines = (unsigned)glimpse->lines[clock] >> first_lane;
+        if (lines >> 4 & lane_mask(lanes)) {
+            return -1;
+        }
+        byte = byte << lanes | (lines & lane_mask(lanes));
+    }
+    return (int)byte;
+}
+
+bool nk_glimpse_is_quad(const struct glimpse *glimpse)
+{
+    for (unsigned clock = 1; clock < 8 && clock < glimpse->clocks; clock++) {
+        if ((glimpse->lines[clock] ^ glimpse->lines[0]) & UPPER_LINES) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool look(const struct shadow *shadow, unsigned index, struct glimpse *glimpse)
+{
+    return shadow->owner.glimpse(shadow->owner.user, index, glimpse);
+}
+
+static unsigned opcode_lanes(const struct spi_chip *spi)
+{
+    return spi->setup.qpi ? 4 : 1;
+}
+
+static const struct spi_command *row(const struct spi_chip *spi, int opcode)
+{
+    return opcode >= 0 && spi->family->commands[opcode].info.name ? &spi->family->commands[opcode]
+                                                                  : NULL;
+}
+
+static const struct spi_command *command_in(const struct spi_chip *spi, const struct glimpse *frame)
+{
+    return row(spi, nk_glimpse_byte(frame, 0, opcode_lanes(spi), false));
+}
+
+static void assume_quad(struct shadow *shadow)
+{
+    const struct register_ways *ways = nk_shadow_ways(shadow);
+    if (ways->assume_quad && !as_spi(shadow->chip)->setup.quad &&
+        !(shadow->knows & KNOWS_CONFIGURATION)) {
+        ways->assume_quad(shadow);
+        shadow->serial.began_in_quad = true;
+    }
+}
+
+/* ---- QPI and continuous read ---- */
+
+static bool continues(const struct shadow *shadow, int mode)
+{
+    return mode >= 0 && (shadow->generic ? (mode & 0x30) == 0x20 : mode >> 4 == 0xA);
+}
+
+/* A continued quad read has its mode bits after 6 clocks, or after 8 with a long address. */
+static const struct spi_command *continued_read(const struct shadow *shadow,
+                                                const struct glimpse *frame)
+{
+    const int opcode = nk_glimpse_byte(frame, 0, 4, false);
+    if (frame->clocks < 14 || (opcode >= QUAD_IO_READ && opcode <= QUAD_IO_READ + 3)) {
+        return NULL;
+    }
+    for (unsigned longer = 0; longer < 2; longer++) {
+        const int mode = nk_glimpse_byte(frame, 6 + 2 * longer, 4, false);
+        if (mode == 0x20 ? continues(shadow, mode) : mode >> 4 == 0xA) {
+            return row(as_spi(shadow->chip), (int)(QUAD_IO_READ + longer));
+        }
+    }
+    return NULL;
+}
+
+static void settle_interface(struct shadow *shadow, const struct glimpse *frame)
+{
+    struct spi_chip *spi = (struct spi_chip *)shadow->chip;
+    const struct register_ways *ways = nk_shadow_ways(shadow);
+    /* HOLD# is not low for a whole command. */
+    const bool quad =
+        nk_glimpse_is_quad(frame) || (frame->clocks < 8 && !(frame->lines[0] & NORSIM_SPI_IO3));
+    const struct spi_command *read = quad ? continued_read(shadow, frame) : NULL;
+    if (read) {
+        assume_quad(shadow);
+        spi->continuous = read;
+    } else if (quad && ways->assume_qpi && row(spi, nk_glimpse_byte(frame, 0, 4, false))) {
+        ways->assume_qpi(shadow);
+    } else if (!command_in(spi, frame) && continues(shadow, nk_glimpse_byte(frame, 12, 2, false))) {
+        spi->continuous = row(spi, DUAL_IO_READ);
+    }
+    if (spi->continuous || command_in(spi, frame)) {
+        shadow->knows |= KNOWS_INTERFACE;
+    }
+}
+
+/* ---- Three address bytes or four ---- */
+
+/* An erase tells by its length, and so does the program of a whole page. 0 if this frame does not.
+ */
+static unsigned address_length_in(const struct spi_chip *spi, const struct glimpse *frame)
+{
+    const struct spi_command *command = command_in(spi, frame);
+    const unsigned clocks = 8 / opcode_lanes(spi);
+    if (!command || command->address != A34 || (~command->flags & (WEL | ARRAY))) {
+        return 0;
+    }
+    const unsigned data_clocks = spi->setup.qpi ? 2 : 8U / command->info.data_io;
+    const uint32_t data = command->flags & PAGE ? spi->setup.page_size * data_clocks : 0;
+    for (unsigned bytes = A3; bytes <= A4; bytes++) {
+        if (frame->clocks == (1 + bytes) * clocks + data &&
+            (!data || nk_glimpse_byte(frame, bytes * clocks, 8 / clocks, false) == 0)) {
+            return bytes;
+        }
+    }
+    return 0;
+}
+
+static void settle_address_length(struct shadow *shadow)
+{
+    const struct spi_chip *spi = as_spi(shadow->chip);
+    const struct register_ways *ways = nk_shadow_ways(shadow);
+    const unsigned frames = shadow->serial.looked_for_address_length ? 1 : FRAMES_AHEAD;
+    struct glimpse frame;
+    unsigned bytes = 0;
+    shadow->serial.looked_for_address_length = true;
+    for (unsigned i = 0; !bytes && i < frames && look(shadow, i, &frame); i++) {
+        const struct spi_command *command = command_in(spi, &frame);
+        if (!command || (!command->outputs && !(command->flags & ARRAY) &&
+                         command->info.opcode != WRITE_ENABLE)) {
+            break; /* it may change the mode */
+        }
+        bytes = address_length_in(spi, &frame);
+    }
+    if (bytes == A4 && ways->assume_long_addresses) {
+        ways->assume_long_addresses(shadow);
+    }
+    shadow->knows |= bytes ? KNOWS_ADDRESS_LENGTH : 0U;
+}
+
+/* ---- Busy or not ---- */
+
+/* Whether the chip is seen to drive an answer: a line that floats stays at one level. */
+static bool is_answered(const struct spi_chip *spi, const struct spi_command *command,
+                        const struct glimpse *frame)
+{
+    const unsigned address_lanes = spi->setup.qpi ? 4 : command->info.address_io & LANE_COUNT;
+    const unsigned bytes =
+        command->address == A34 && spi->setup.long_addresses ? A4 : command->address & 7U;
+    const unsigned first =
+        8 / opcode_lanes(spi) + (bytes + (command->flags & MODE ? 1 : 0)) * 8 / address_lanes;
+    const unsigned end = frame->clocks < GLIMPSE_CLOCKS ? frame->clocks : GLIMPSE_CLOCKS;
+    for (unsigned clock = first + 1; command->outputs && clock < end; clock++) {
+        if ((frame->lines[clock] ^ frame->lines[first]) & NORSIM_SPI_IO1) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The next status that the chip gives, unless a frame before it may begin an operation; else -1. */
+static int next_status(const struct shadow *shadow)
+{
+    const struct spi_chip *spi = as_spi(shadow->chip);
+    const unsigned lanes = opcode_lanes(spi);
+    struct glimpse frame;
+    for (unsigned i = 0; i < FRAMES_AHEAD && look(shadow, i, &frame); i++) {
+        const struct spi_command *command = command_in(spi, &frame);
+        if (command && command->info.opcode == READ_STATUS) {
+            const int status = nk_glimpse_byte(&frame, 8 / lanes, lanes, true);
+            return status == 0xFF ? -1 : status;
+        }
+        if (!command || (!command->outputs && command->info.opcode != WRITE_ENABLE)) {
+            break;
+        }
+    }
+    return -1;
+}
+
+static void settle_busy(struct shadow *shadow, const struct spi_command *command,
+                        const struct glimpse *frame)
+{
+    const struct spi_chip *spi = as_spi(shadow->chip);
+    const int status = next_status(shadow);
+    const bool enabled = command->info.opcode == WRITE_ENABLE && status >= 0 && (status & 3) == 2;
+    const bool still_busy = status >= 0 && (status & 1);
+    if (!still_busy &&
+        (enabled || is_answered(spi, command, frame) || !nk_shadow_is_too_soon(shadow))) {
+        nk_shadow_says_ready(shadow);
+        return;
+    }
+    char what[48];
+    (void)snprintf(what, sizeof what, "%.30s (%02Xh)", command->info.name, command->info.opcode);
+    nk_shadow_tell_busy(shadow, &command->info, what, "poll the status until WIP is 0");
+}
+
+/* ---- All of it ---- */
+
+static void settle_sectors(struct shadow *shadow, const struct glimpse *frame)
+{
+    const struct register_ways *ways = nk_shadow_ways(shadow);
+    if (ways->assume_small_sector && frame->clocks >= 32) {
+        const int high = nk_glimpse_byte(frame, frame->clocks - 24, 1, false);
+        ways->assume_small_sector(shadow, high < 0 ? 0 : (uint32_t)high << 16);
+    }
+}
+
+static void settle_needs(struct shadow *shadow, const struct spi_command *command,
+                         const struct glimpse *frame)
+{
+    struct spi_chip *spi = (struct spi_chip *)shadow->chip;
+    if (!(shadow->knows & KNOWS_WEL) && command->run && !command->outputs) {
+        spi->write_enabled = true;
+    }
+    if ((command->flags & QUAD) || !(frame->lines[0] & NORSIM_SPI_IO3)) {
+        assume_quad(shadow);
+    }
+    if (!(shadow->knows & KNOWS_ADDRESS_LENGTH) && command->address == A34) {
+        settle_address_length(shadow);
+    }
+    if (!(shadow->knows & KNOWS_CONFIGURATION) && (command->info.opcode & ~1) == ERASE_4K) {
+        settle_sectors(shadow, frame);
+    }
+    if (shadow->generic && spi->asleep && is_answered(spi, command, frame)) {
+        spi->asleep = false;
+    }
+}
+
+void nk_shadow_prepare(struct shadow *shadow)
+{
+    struct spi_chip *spi = (struct spi_chip *)shadow->chip;
+    struct glimpse frame;
+    shadow->muted = 0;
+    if (spi->continuous || !look(shadow, 0, &frame) || frame.clocks < 2) {
+        return;
+    }
+    if (!(shadow->knows & KNOWS_INTERFACE)) {
+        settle_interface(shadow, &frame);
+    }
+    if (!shadow->serial.frames++) {
+        spi->previous = row(spi, ENABLE_RESET);
+    }
+    const struct spi_command *command = spi->continuous ? NULL : command_in(spi, &frame);
+    if (!command) {
+        return;
+    }
+    if (!command->outputs || !(command->flags & ERR)) {
+        nk_shadow_release_report(shadow);
+    }
+    if (chip_busy(&spi->chip) && !(command->flags & BUSY)) {
+        settle_busy(shadow, command, &frame);
+        shadow->muted = chip_busy(&spi->chip) ? NORSIM_RULE_BUSY + 1 : 0;
+    } else if (chip_busy(&spi->chip) && !command->outputs && next_status(shadow) < 0 &&
+               nk_shadow_is_overdue(shadow, chip_now(&spi->chip))) {
+        nk_shadow_says_ready(shadow); /* a reset or a suspend, long after */
+    }
+    settle_needs(shadow, command, &frame);
+}
+
+/* ---- Dummy cycles ---- */
+
+/* The written bits that a read would agree with if its data began at this clock; -1 on a clash. */
+static int agreement(const struct shadow *shadow, const struct glimpse *glimpse, unsigned clock)
+{
+    struct frame frame = as_spi(shadow->chip)->frame;
+    int bits = 0;
+    for (; frame.count < TRIED_BYTES; frame.count++, clock += 8U / frame.io) {
+        const int byte = nk_glimpse_byte(glimpse, clock, frame.io, true);
+        uint8_t written = 0;
+        const uint8_t held =
+            shadow->owner.recall(shadow->owner.user, read_address(&frame), &written);
+        if (byte >= 0 && ((held ^ byte) & written)) {
+            return -1;
+        }
+        for (; byte >= 0 && written; written &= (uint8_t)(written - 1)) {
+            bits++;
+        }
+    }
+    return bits;
+}
+
+void nk_shadow_find_latency(struct shadow *shadow)
+{
+    struct frame *frame = &((struct spi_chip *)shadow->chip)->frame;
+    const struct spi_command *command = frame->command;
+    const bool may_vary =
+        shadow->generic ? frame->latency || (command->flags & MODE) : command->latency >= L_FIRST;
+    struct glimpse glimpse;
+    if (!may_vary || (shadow->knows & KNOWS_LATENCY)) {
+        return;
+    }
+    if (command->read || (frame->io & NORSIM_DDR) || !look(shadow, 0, &glimpse)) {
+        return;
+    }
+    uint8_t *found = &shadow->serial.latencies[frame->opcode];
+    const unsigned clock = (unsigned)shadow->serial.seen.clocks;
+    unsigned cycles = *found ? *found - 1U : frame->latency;
+    if (agreement(shadow, &glimpse, clock + cycles) < 0) {
+        int best = CONVINCING_BITS;
+        for (unsigned tried = 0; tried <= MOST_DUMMY_CYCLES; tried++) {
+            const int bits = agreement(shadow, &glimpse, clock + tried);
+            if (bits > best) {
+                best = bits;
+                cycles = tried;
+                *found = (uint8_t)(tried + 1);
+            }
+        }
+    }
+    frame->left = frame->latency = (uint8_t)cycles;
+    frame->phase = cycles ? PHASE_DUMMY : PHASE_OUTPUT;
+}
