@@ -144,6 +144,7 @@ bool contents_reveal(struct contents *contents, uint32_t address, uint8_t value)
     struct page *page = page_at(contents, address);
     const uint32_t at = address % PAGE;
     const bool is_news = page->values[at] != value;
+    page->written[at] &= (uint8_t) ~(page->values[at] ^ value);
     page->values[at] = value;
     page->known[at] = true;
     touch(contents, address);

@@ -84,7 +84,10 @@ static bool is_deselect(const struct window *window, size_t rise, size_t fall, u
     const uint64_t shortest = before.shortest < after.shortest ? before.shortest : after.shortest;
     const uint64_t longest = before.longest > after.longest ? before.longest : after.longest;
     const bool is_even = longest <= shortest + window->resolution_ps;
-    if (gap <= shortest) {
+    /* With many samples a clock, a pause stands out from the jitter. With few, it can hide in it.
+     */
+    const uint64_t jitter = is_even ? longest - shortest : 0;
+    if (gap <= (shortest < 4 * window->resolution_ps ? shortest : longest + jitter)) {
         return false;
     }
     if (is_even ? gap + !window->is_sampled > longest + window->resolution_ps : gap > 2 * longest) {

@@ -8,6 +8,7 @@
 #include "host/session/spi_line.h"
 
 enum { LOAD_BYTES = 1024, LOAD_GAP = 16, SPACED_ANSWERS = 8, SHORTEST_WAIT_NS = 100 };
+enum { MAX_HZ = 1000000000, CYCLE_PS = 80000 /* a little less than any part takes */ };
 
 struct writer {
     struct listener listener;
@@ -17,7 +18,7 @@ struct writer {
     uint64_t hz;
     uint64_t written_to_ps; /* the time that the lines so far account for */
     uint64_t reported;      /* a bit for each rule that no line claims yet */
-    bool ready_is_due;
+    bool ready_is_due, was_too_fast;
     uint8_t surprises[256]; /* by opcode, the bits of a first byte that the capture began with */
     uint32_t load_address;
     size_t load_length;
@@ -138,6 +139,24 @@ static void add_data(struct writer *writer, const struct heard *heard, unsigned 
     }
 }
 
+/* The measure of the rate wavers with the sampling, so only a large step counts, unless the rate is
+ * at fault. */
+static void write_clock(struct writer *writer, uint64_t hz)
+{
+    const bool too_fast = writer->reported >> NORSIM_RULE_CLOCK_TOO_FAST & 1;
+    const bool is_near = hz < writer->hz + writer->hz / 8 && hz > writer->hz - writer->hz / 8;
+    uint64_t step = 1;
+    while (hz / step >= 1000) {
+        step *= 10;
+    }
+    hz = hz < MAX_HZ ? (hz / step + too_fast) * step : MAX_HZ;
+    if (hz && (!is_near || too_fast || writer->was_too_fast)) {
+        writer->hz = hz;
+        fprintf(writer->body, "clock %s\n", format_exact_frequency(hz).text);
+    }
+    writer->was_too_fast = too_fast;
+}
+
 static void write_frame(struct listener *listener, const struct heard *heard)
 {
     struct writer *writer = (struct writer *)listener;
@@ -145,16 +164,7 @@ static void write_frame(struct listener *listener, const struct heard *heard)
     struct buffer *text = &writer->text;
     unsigned io = NORSIM_X1;
     catch_up(writer, heard->began_ps, 0);
-    /* The measure of the rate wavers with the sampling. */
-    if (seen->hz > writer->hz + writer->hz / 8 ||
-        (seen->hz && seen->hz < writer->hz - writer->hz / 8)) {
-        uint64_t step = 1;
-        while (seen->hz / step >= 100) {
-            step *= 10;
-        }
-        writer->hz = seen->hz < 1000000000 ? (seen->hz + step / 2) / step * step : 1000000000;
-        fprintf(writer->body, "clock %s\n", format_exact_frequency(writer->hz).text);
-    }
+    write_clock(writer, seen->hz);
     buffer_add_text(text, "spi");
     if (!seen->continued) {
         set_io(text, &io, seen->opcode_io);
@@ -184,8 +194,7 @@ static void write_cycle(struct listener *listener, const struct seen_cycle *cycl
     struct writer *writer = (struct writer *)listener;
     const int digits = 2 * cycle->width;
     const unsigned all = cycle->width == 1 ? 0xFF : 0xFFFF;
-    /* The cycle itself takes about that long. */
-    writer->written_to_ps += (uint64_t)SHORTEST_WAIT_NS * 900;
+    writer->written_to_ps += CYCLE_PS;
     catch_up(writer, ps, SHORTEST_WAIT_NS);
     fprintf(writer->body, "%s %" PRIX32 "%s %0*X", cycle->kind == SEEN_READ ? "read" : "write",
             cycle->address, cycle->kind == SEEN_READ ? " =" : "", digits, cycle->data);

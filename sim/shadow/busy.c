@@ -182,7 +182,7 @@ bool nk_shadow_is_too_soon(struct shadow *shadow)
     const struct doubts *doubts = running_doubts(shadow);
     const uint64_t now = chip_now(chip);
     if (!is_endless(operation)) {
-        return false;
+        return now + shadow->resolution_ps / 1000 + 1 < operation->ends_at;
     }
     if (operation->suspends_at != NEVER) {
         /* Only the serial datasheets give one figure for the latency. */
@@ -197,6 +197,14 @@ bool nk_shadow_is_too_soon(struct shadow *shadow)
     }
     return (doubts->said_busy && now - doubts->asked_at < NO_WAIT_NS) ||
            (typical != ENDLESS && time_run(operation, now) < typical);
+}
+
+void nk_shadow_before_reset(struct shadow *shadow)
+{
+    if (chip_busy(shadow->chip) && !nk_shadow_is_too_soon(shadow)) {
+        running_doubts(shadow)->disturbed |= !nk_shadow_is_overdue(shadow, chip_now(shadow->chip));
+        nk_shadow_says_ready(shadow);
+    }
 }
 
 void nk_shadow_tell_busy(struct shadow *shadow, const struct norsim_command *command,

@@ -98,9 +98,9 @@ static void learn(struct shadow *shadow)
     }
 }
 
-static void assume_quad(struct shadow *shadow)
+static void assume_quad(struct shadow *shadow, bool on)
 {
-    set_bits(shadow, CR1, CR1_QUAD, CR1_QUAD);
+    set_bits(shadow, CR1, on ? CR1_QUAD : 0, CR1_QUAD);
 }
 
 static void assume_volatile(struct shadow *shadow, uint8_t cr2_bit)

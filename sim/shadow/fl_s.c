@@ -66,9 +66,9 @@ static void learn(struct shadow *shadow)
     }
 }
 
-static void assume_quad(struct shadow *shadow)
+static void assume_quad(struct shadow *shadow, bool on)
 {
-    set_bits(shadow, &((struct fl_s *)shadow->chip)->cr1, AT(cr1), CR1_QUAD, CR1_QUAD);
+    set_bits(shadow, &((struct fl_s *)shadow->chip)->cr1, AT(cr1), on ? CR1_QUAD : 0, CR1_QUAD);
 }
 
 static void assume_long_addresses(struct shadow *shadow)

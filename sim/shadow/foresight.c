@@ -10,13 +10,16 @@ enum {
     WRITE_ENABLE = 0x06,
     ERASE_4K = 0x20,
     ENABLE_RESET = 0x66,
+    SUSPEND = 0x75,
+    RESUME = 0x7A,
+    SUSPEND_PROGRAM = 0x85,
+    RESUME_PROGRAM = 0x8A,
+    RESET = 0x99,
+    LEGACY_RESET = 0xF0,
     DUAL_IO_READ = 0xBB,
     QUAD_IO_READ = 0xEB,
     UPPER_LINES = NORSIM_SPI_IO2 | NORSIM_SPI_IO3,
-    FRAMES_AHEAD = 64,
-    MOST_DUMMY_CYCLES = 15,
-    TRIED_BYTES = 16,
-    CONVINCING_BITS = 8
+    FRAMES_AHEAD = 64
 };
 
 int nk_glimpse_byte(const struct glimpse *glimpse, unsigned clock, unsigned lanes, bool from_chip)
@@ -47,11 +50,6 @@ bool nk_glimpse_is_quad(const struct glimpse *glimpse)
     return false;
 }
 
-static bool look(const struct shadow *shadow, unsigned index, struct glimpse *glimpse)
-{
-    return shadow->owner.glimpse(shadow->owner.user, index, glimpse);
-}
-
 static unsigned opcode_lanes(const struct spi_chip *spi)
 {
     return spi->setup.qpi ? 4 : 1;
@@ -68,12 +66,20 @@ static const struct spi_command *command_in(const struct spi_chip *spi, const st
     return row(spi, nk_glimpse_byte(frame, 0, opcode_lanes(spi), false));
 }
 
+/* What the chip answers, if this is a status poll; else -1. */
+static int status_in(const struct spi_chip *spi, const struct glimpse *frame)
+{
+    const unsigned lanes = opcode_lanes(spi);
+    const int status = nk_glimpse_byte(frame, 8 / lanes, lanes, true);
+    return nk_glimpse_byte(frame, 0, lanes, false) == READ_STATUS && status != 0xFF ? status : -1;
+}
+
 static void assume_quad(struct shadow *shadow)
 {
     const struct register_ways *ways = nk_shadow_ways(shadow);
     if (ways->assume_quad && !as_spi(shadow->chip)->setup.quad &&
         !(shadow->knows & KNOWS_CONFIGURATION)) {
-        ways->assume_quad(shadow);
+        ways->assume_quad(shadow, true);
         shadow->serial.began_in_quad = true;
     }
 }
@@ -153,15 +159,20 @@ static void settle_address_length(struct shadow *shadow)
     struct glimpse frame;
     unsigned bytes = 0;
     shadow->serial.looked_for_address_length = true;
-    for (unsigned i = 0; !bytes && i < frames && look(shadow, i, &frame); i++) {
+    for (unsigned i = 0; !bytes && i < frames && shadow_look(shadow, i, &frame); i++) {
         const struct spi_command *command = command_in(spi, &frame);
         if (!command || (!command->outputs && !(command->flags & ARRAY) &&
                          command->info.opcode != WRITE_ENABLE)) {
             break; /* it may change the mode */
         }
         bytes = address_length_in(spi, &frame);
+        /* A chip that found the address too long is idle, with WEL still set. */
+        if (bytes == A4 && shadow_look(shadow, i + 1, &frame) &&
+            (status_in(spi, &frame) & 3) == 2) {
+            bytes = A3;
+        }
     }
-    if (bytes == A4 && ways->assume_long_addresses) {
+    if (bytes == A4 && ways->assume_long_addresses && spi->chip.part->info.size > MIB(16)) {
         ways->assume_long_addresses(shadow);
     }
     shadow->knows |= bytes ? KNOWS_ADDRESS_LENGTH : 0U;
@@ -169,9 +180,8 @@ static void settle_address_length(struct shadow *shadow)
 
 /* ---- Busy or not ---- */
 
-/* Whether the chip is seen to drive an answer: a line that floats stays at one level. */
-static bool is_answered(const struct spi_chip *spi, const struct spi_command *command,
-                        const struct glimpse *frame)
+bool nk_shadow_is_answered(const struct spi_chip *spi, const struct spi_command *command,
+                           const struct glimpse *frame)
 {
     const unsigned address_lanes = spi->setup.qpi ? 4 : command->info.address_io & LANE_COUNT;
     const unsigned bytes =
@@ -191,13 +201,11 @@ static bool is_answered(const struct spi_chip *spi, const struct spi_command *co
 static int next_status(const struct shadow *shadow)
 {
     const struct spi_chip *spi = as_spi(shadow->chip);
-    const unsigned lanes = opcode_lanes(spi);
     struct glimpse frame;
-    for (unsigned i = 0; i < FRAMES_AHEAD && look(shadow, i, &frame); i++) {
+    for (unsigned i = 0; i < FRAMES_AHEAD && shadow_look(shadow, i, &frame); i++) {
         const struct spi_command *command = command_in(spi, &frame);
         if (command && command->info.opcode == READ_STATUS) {
-            const int status = nk_glimpse_byte(&frame, 8 / lanes, lanes, true);
-            return status == 0xFF ? -1 : status;
+            return status_in(spi, &frame);
         }
         if (!command || (!command->outputs && command->info.opcode != WRITE_ENABLE)) {
             break;
@@ -214,13 +222,39 @@ static void settle_busy(struct shadow *shadow, const struct spi_command *command
     const bool enabled = command->info.opcode == WRITE_ENABLE && status >= 0 && (status & 3) == 2;
     const bool still_busy = status >= 0 && (status & 1);
     if (!still_busy &&
-        (enabled || is_answered(spi, command, frame) || !nk_shadow_is_too_soon(shadow))) {
+        (enabled || nk_shadow_is_answered(spi, command, frame) || !nk_shadow_is_too_soon(shadow))) {
         nk_shadow_says_ready(shadow);
         return;
     }
     char what[48];
     (void)snprintf(what, sizeof what, "%.30s (%02Xh)", command->info.name, command->info.opcode);
     nk_shadow_tell_busy(shadow, &command->info, what, "poll the status until WIP is 0");
+    shadow->muted = NORSIM_RULE_BUSY + 1; /* the chip's own words would tell of an end */
+}
+
+/* A busy chip hears resets, suspends and resumes, but does not take every one. */
+static void settle_operation(struct shadow *shadow, const struct spi_command *command,
+                             const struct glimpse *frame)
+{
+    const struct spi_chip *spi = as_spi(shadow->chip);
+    struct operation *operation = chip_operation(shadow->chip);
+    const uint8_t opcode = command->info.opcode;
+    const bool resets = opcode == RESET || opcode == LEGACY_RESET;
+    const bool suspends = opcode == SUSPEND || opcode == SUSPEND_PROGRAM;
+    const bool resumes = opcode == RESUME || opcode == RESUME_PROGRAM;
+    const int tag = operation->work.tag;
+    if (!(command->flags & BUSY) || (resets && tag && tag == spi->family->unstoppable_tag) ||
+        (resumes && (spi->chip.state.depth > 1 || operation->suspends_at != NEVER))) {
+        settle_busy(shadow, command, frame);
+    } else if (resets) {
+        nk_shadow_before_reset(shadow);
+    } else if (suspends && !operation->work.length) {
+        operation->work.kind = opcode == SUSPEND ? NORSIM_ERASE : NORSIM_PROGRAM;
+    } else if (suspends && !shadow->generic &&
+               (tag == TAG_SUSPENDABLE ? nk_shadow_is_overdue(shadow, chip_now(shadow->chip))
+                                       : !nk_shadow_is_too_soon(shadow))) {
+        nk_shadow_says_ready(shadow);
+    }
 }
 
 /* ---- All of it ---- */
@@ -250,7 +284,7 @@ static void settle_needs(struct shadow *shadow, const struct spi_command *comman
     if (!(shadow->knows & KNOWS_CONFIGURATION) && (command->info.opcode & ~1) == ERASE_4K) {
         settle_sectors(shadow, frame);
     }
-    if (shadow->generic && spi->asleep && is_answered(spi, command, frame)) {
+    if (shadow->generic && spi->asleep && nk_shadow_is_answered(spi, command, frame)) {
         spi->asleep = false;
     }
 }
@@ -260,7 +294,7 @@ void nk_shadow_prepare(struct shadow *shadow)
     struct spi_chip *spi = (struct spi_chip *)shadow->chip;
     struct glimpse frame;
     shadow->muted = 0;
-    if (spi->continuous || !look(shadow, 0, &frame) || frame.clocks < 2) {
+    if (spi->continuous || !shadow_look(shadow, 0, &frame) || frame.clocks < 2) {
         return;
     }
     if (!(shadow->knows & KNOWS_INTERFACE)) {
@@ -276,65 +310,8 @@ void nk_shadow_prepare(struct shadow *shadow)
     if (!command->outputs || !(command->flags & ERR)) {
         nk_shadow_release_report(shadow);
     }
-    if (chip_busy(&spi->chip) && !(command->flags & BUSY)) {
-        settle_busy(shadow, command, &frame);
-        shadow->muted = chip_busy(&spi->chip) ? NORSIM_RULE_BUSY + 1 : 0;
-    } else if (chip_busy(&spi->chip) && !command->outputs && next_status(shadow) < 0 &&
-               nk_shadow_is_overdue(shadow, chip_now(&spi->chip))) {
-        nk_shadow_says_ready(shadow); /* a reset or a suspend, long after */
+    if (chip_busy(&spi->chip)) {
+        settle_operation(shadow, command, &frame);
     }
     settle_needs(shadow, command, &frame);
-}
-
-/* ---- Dummy cycles ---- */
-
-/* The written bits that a read would agree with if its data began at this clock; -1 on a clash. */
-static int agreement(const struct shadow *shadow, const struct glimpse *glimpse, unsigned clock)
-{
-    struct frame frame = as_spi(shadow->chip)->frame;
-    int bits = 0;
-    for (; frame.count < TRIED_BYTES; frame.count++, clock += 8U / frame.io) {
-        const int byte = nk_glimpse_byte(glimpse, clock, frame.io, true);
-        uint8_t written = 0;
-        const uint8_t held =
-            shadow->owner.recall(shadow->owner.user, read_address(&frame), &written);
-        if (byte >= 0 && ((held ^ byte) & written)) {
-            return -1;
-        }
-        for (; byte >= 0 && written; written &= (uint8_t)(written - 1)) {
-            bits++;
-        }
-    }
-    return bits;
-}
-
-void nk_shadow_find_latency(struct shadow *shadow)
-{
-    struct frame *frame = &((struct spi_chip *)shadow->chip)->frame;
-    const struct spi_command *command = frame->command;
-    const bool may_vary =
-        shadow->generic ? frame->latency || (command->flags & MODE) : command->latency >= L_FIRST;
-    struct glimpse glimpse;
-    if (!may_vary || (shadow->knows & KNOWS_LATENCY)) {
-        return;
-    }
-    if (command->read || (frame->io & NORSIM_DDR) || !look(shadow, 0, &glimpse)) {
-        return;
-    }
-    uint8_t *found = &shadow->serial.latencies[frame->opcode];
-    const unsigned clock = (unsigned)shadow->serial.seen.clocks;
-    unsigned cycles = *found ? *found - 1U : frame->latency;
-    if (agreement(shadow, &glimpse, clock + cycles) < 0) {
-        int best = CONVINCING_BITS;
-        for (unsigned tried = 0; tried <= MOST_DUMMY_CYCLES; tried++) {
-            const int bits = agreement(shadow, &glimpse, clock + tried);
-            if (bits > best) {
-                best = bits;
-                cycles = tried;
-                *found = (uint8_t)(tried + 1);
-            }
-        }
-    }
-    frame->left = frame->latency = (uint8_t)cycles;
-    frame->phase = cycles ? PHASE_DUMMY : PHASE_OUTPUT;
 }

@@ -79,10 +79,6 @@ static void take_status(struct shadow *shadow, const struct seen_cycle *read)
                read->offset != gl->now.program.offset && !gl->now.erasing) {
         nk_shadow_says_ready(shadow);
     }
-    side->poll_address = read->address;
-    side->poll_data = read->data;
-    side->polled_at = norsim_time(shadow->chip);
-    side->polling = true;
 }
 
 static void take_data(struct shadow *shadow, const struct seen_cycle *read)
@@ -119,7 +115,8 @@ static struct seen_cycle end_read(struct shadow *shadow)
     }
     read.kind = SEEN_READ;
     /* The read that shows the end may have only DQ7 right (7.8.1), so it counts as status. */
-    read.from_status = shows_status(gl);
+    read.from_status = shows_status(gl) || (side->polling && read.address == side->poll_address);
+
     read.from_array = !read.from_status && nk_gl_reads_array(gl, read.offset);
     read.from_autoselect = !read.from_status && gl->now.mode == AUTOSELECT;
     if (chip_busy(shadow->chip)) {
@@ -132,6 +129,10 @@ static struct seen_cycle end_read(struct shadow *shadow)
                             ? UINT16_MAX
                             : (uint16_t) ~(read.data ^ gl->pins.outputs.dq);
     }
+    side->polling = shows_status(gl);
+    side->poll_address = read.address;
+    side->poll_data = read.data;
+    side->polled_at = norsim_time(shadow->chip);
     side->fresh_cycle = false;
     return read;
 }
@@ -161,6 +162,9 @@ static struct seen_cycle end_write(struct shadow *shadow)
     const uint8_t code = (uint8_t)write.data;
     write.kind = SEEN_WRITE;
     shadow->muted = may_be_tail(side, code) ? NORSIM_RULE_BAD_SEQUENCE + 1 : 0;
+    if (gl->now.loading.full == PASSWORD_FULL) {
+        nk_shadow_assume_password(shadow, gl->now.loading.bytes);
+    }
     if (chip_busy(shadow->chip)) {
         const bool pin_says_busy = side->levels.ready == 0;
         if (side->polling && (side->poll_data & DQ5) && code == 0xF0) {
@@ -214,13 +218,15 @@ struct seen_cycle nk_shadow_bus(struct shadow *shadow, uint64_t elapsed_ps,
     apply(shadow, elapsed_ps, before);
     nk_shadow_tidy(shadow);
     if (reads(before) && (!reads(levels) || moves)) {
+        /* Status is slower than data, which the host may be right to expect. */
+        if (chip_busy(shadow->chip) && before->ready != 0 && !nk_shadow_is_too_soon(shadow)) {
+            shadow->muted = NORSIM_RULE_PIN_TIMING + 1;
+        }
         cycle = end_read(shadow);
     } else if (writes(before) && !writes(levels)) {
         cycle = end_write(shadow);
-    } else if (chip_busy(shadow->chip) &&
-               (before->controls & ~levels->controls & NORSIM_BUS_RESET_N) && before->ready != 0 &&
-               !nk_shadow_is_too_soon(shadow)) {
-        nk_shadow_abandon(shadow);
+    } else if ((before->controls & ~levels->controls & NORSIM_BUS_RESET_N) && before->ready != 0) {
+        nk_shadow_before_reset(shadow);
     }
     follow_ready_pin(shadow, before->ready, levels->ready);
     if (moves || !reads(before)) {

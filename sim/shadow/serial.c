@@ -50,7 +50,8 @@ static void judge_frame_rate(struct shadow *shadow)
     if (!spi->frame.taken) {
         return;
     }
-    if (spi->frame.command->latency >= L_FIRST && !(shadow->knows & KNOWS_LATENCY)) {
+    if (spi->frame.command->latency >= L_FIRST && !(shadow->knows & KNOWS_LATENCY) &&
+        !(spi->frame.command->flags & BOOT)) {
         spi->frame.mhz = spi->frame.command->mhz;
     }
     if (side->seen.hz > MHZ(spi->frame.mhz)) {
@@ -81,6 +82,9 @@ static void take_answer(struct shadow *shadow, struct seen_byte *byte)
     if (!command->read) {
         frame.count--;
         byte->address = read_address(&frame);
+        if (frame.count == 0 && nk_shadow_finds_quad_off(shadow)) {
+            side->garbled = true;
+        }
         byte->from_array =
             byte->known && !side->garbled && !is_unreadable(shadow->chip, byte->address);
         byte->foreseen = byte->from_array ? 0xFF : 0;
@@ -227,9 +231,15 @@ static void end_command(struct shadow *shadow, uint64_t elapsed_ps, uint32_t pin
     const struct frame *frame = &spi->frame;
     const bool was_busy = chip_busy(shadow->chip);
     judge_frame_rate(shadow);
+    if (frame->taken && strcmp(frame->command->info.name, "PASSU") == 0) {
+        nk_shadow_assume_password(shadow, spi->buffer);
+    }
     shadow->may_hold = spi->family->has_error_bits && !(shadow->knows & KNOWS_CONFIGURATION);
     set_lines(shadow, &elapsed_ps, pins, side->unknown);
     shadow->may_hold = false;
+    if (!spi->errors) {
+        nk_shadow_release_report(shadow); /* the chip will have no word on it */
+    }
     seen->command = frame->command ? &frame->command->info : NULL;
     seen->opcode = frame->opcode;
     seen->heard = frame->heard;
@@ -299,5 +309,8 @@ void nk_shadow_spi(struct shadow *shadow, uint64_t elapsed_ps, uint32_t pins, un
     set_lines(shadow, &elapsed_ps, pins, unknown);
     if (elapsed_ps) {
         apply(shadow, elapsed_ps, pins);
+    }
+    if (as_spi(shadow->chip)->reset_low) {
+        nk_shadow_before_reset(shadow);
     }
 }

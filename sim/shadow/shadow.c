@@ -106,8 +106,8 @@ void nk_shadow_set_resolution(struct shadow *shadow, uint64_t ps)
 void nk_shadow_power(struct shadow *shadow, bool on)
 {
     nk_shadow_release_report(shadow);
-    if (!on && chip_busy(shadow->chip) && !nk_shadow_is_too_soon(shadow)) {
-        nk_shadow_abandon(shadow);
+    if (!on) {
+        nk_shadow_before_reset(shadow);
     }
     norsim_power(shadow->chip, on);
     shadow->knows = KNOWS_WEL;
@@ -119,6 +119,18 @@ void nk_shadow_finish(struct shadow *shadow)
     if (chip_busy(shadow->chip)) {
         nk_shadow_says_ready(shadow);
     }
+}
+
+void nk_shadow_assume_password(struct shadow *shadow, const uint8_t *password)
+{
+    const struct field *field = nk_find_field(shadow->chip->part, "password");
+    const uint32_t address = chip_field(shadow->chip, field->offset);
+    for (uint32_t i = 0; i < field->info.size; i++) {
+        if (chip_cell(shadow->chip, address + i) != 0xFF) {
+            return;
+        }
+    }
+    nk_set_cells(shadow->chip, address, password, field->info.size);
 }
 
 void nk_shadow_forget(struct shadow *shadow, uint32_t address, uint32_t length)
@@ -136,7 +148,7 @@ bool nk_shadow_check_read(struct shadow *shadow, const struct norsim_command *co
         return false;
     }
     nk_report(shadow->chip, NORSIM_RULE_READ_MISMATCH, command, NULL,
-              " gave %02Xh at 0x%06lX, where the capture showed %02Xh written\n"
+              "a read gave %02Xh at 0x%06lX, where the capture showed %02Xh written\n"
               "the chip dropped or spoiled the write, or the read went wrong\n"
               "look at protection, the supply, the wiring and the wait before the read",
               value, (unsigned long)address, held);

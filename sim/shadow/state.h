@@ -31,7 +31,7 @@ struct serial_side {
     uint8_t shift, bits;
     uint8_t unknown_bits;
     bool garbled; /* the chip took bits from lanes that the capture lacks */
-    bool ddr_cycle, told_mismatch, began_in_quad, looked_for_address_length;
+    bool ddr_cycle, told_mismatch, began_in_quad, saw_quad_answer, looked_for_address_length;
     uint64_t frames;
     uint64_t asked_at, byte_began;
     uint64_t ps, first_rise, rises[8];
@@ -71,12 +71,19 @@ static inline struct doubts *running_doubts(struct shadow *shadow)
     return &shadow->doubts[shadow->chip->state.depth - 1];
 }
 
+static inline bool shadow_look(const struct shadow *shadow, unsigned index, struct glimpse *glimpse)
+{
+    return shadow->owner.glimpse(shadow->owner.user, index, glimpse);
+}
+
 /* ---- shadow.c ---- */
 
 void nk_shadow_release_report(struct shadow *shadow);
 /* Compares a byte that the array gave with what was written. True, with a report, on a clash. */
 bool nk_shadow_check_read(struct shadow *shadow, const struct norsim_command *command,
                           uint32_t address, uint8_t value);
+/* A password that the capture has not shown is the one that the host now tries. */
+void nk_shadow_assume_password(struct shadow *shadow, const uint8_t *password);
 void nk_shadow_forget(struct shadow *shadow, uint32_t address, uint32_t length);
 
 /* ---- busy.c ---- */
@@ -92,6 +99,8 @@ void nk_shadow_says_ready(struct shadow *shadow);
 void nk_shadow_abandon(struct shadow *shadow);
 /* Reports that the real chip has flagged the running operation, and abandons it. */
 void nk_shadow_says_failed(struct shadow *shadow, const char *flag, const char *section);
+/* A reset or a power cut is coming. It harms only an operation that is surely running. */
+void nk_shadow_before_reset(struct shadow *shadow);
 /* Whether the host has no reason to think that the running operation is over. */
 bool nk_shadow_is_too_soon(struct shadow *shadow);
 /* Whether the running operation has outlasted its maximum by this time. */
@@ -102,11 +111,19 @@ void nk_shadow_tell_busy(struct shadow *shadow, const struct norsim_command *com
 
 /* ---- The serial bus ---- */
 
+struct spi_chip;
+struct spi_command;
+
 extern const struct part nk_generic_part;
+/* Whether the chip is seen to drive an answer: a line that floats stays at one level. */
+bool nk_shadow_is_answered(const struct spi_chip *spi, const struct spi_command *command,
+                           const struct glimpse *frame);
 /* Before CS# falls: settles what is not known in the way that lets this frame be right. */
 void nk_shadow_prepare(struct shadow *shadow);
 /* Before a read's dummy cycles: tries others, if these would contradict what was written. */
 void nk_shadow_find_latency(struct shadow *shadow);
+/* In a quad read: true, with a report, if it shows that quad mode was wrongly assumed. */
+bool nk_shadow_finds_quad_off(struct shadow *shadow);
 /* Takes an output byte as the truth if it is a register, and says whether it was. */
 bool nk_shadow_adopt(struct shadow *shadow, uint8_t value);
 /* After a command that the chip took. */
@@ -117,7 +134,7 @@ struct register_ways {
     bool (*adopt)(struct shadow *shadow, uint8_t value);
     void (*learn)(struct shadow *shadow);
     /* These change the registers so that they say so. NULL where the family cannot be. */
-    void (*assume_quad)(struct shadow *shadow);
+    void (*assume_quad)(struct shadow *shadow, bool on);
     void (*assume_long_addresses)(struct shadow *shadow);
     void (*assume_qpi)(struct shadow *shadow);
     void (*assume_small_sector)(struct shadow *shadow, uint32_t address);
