@@ -97,9 +97,10 @@ static void take_comment(struct capture *capture, const char *text)
 /* A row has numbers only. sigrok may call the channels 0, 1, 2 and so on, which is none. */
 static bool is_row(struct csv *csv, char *text)
 {
-    csv->separator = strchr(text, ';')                            ? ';'
-                     : strchr(text, '\t') && !strstr(text, ",\t") ? '\t'
-                                                                  : ',';
+    const char *tab = strchr(text + strspn(text, " \t"), '\t');
+    const bool tab_separates =
+        tab && tab[strspn(tab, " \t")] && !strstr(text, ",\t") && !strstr(text, "\t,");
+    csv->separator = (char)(strchr(text, ';') ? ';' : tab_separates ? '\t' : ',');
     csv->columns = split(csv, text, csv->separator);
     bool counts_up = csv->columns > 2;
     bool numeric = csv->columns > 1;

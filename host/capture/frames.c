@@ -3,7 +3,8 @@
 enum {
     LONGEST_RINGING_PS = 4000, /* no part takes CS# high for under 10 ns */
     NEAR_CLOCKS = 10,          /* enough to take in a pause between two bytes */
-    NEAR_CHANGES = 256
+    NEAR_CHANGES = 256,
+    LONGEST_HEADER = 40 /* clocks of an opcode and an address */
 };
 
 static bool is_selected(const struct change *change)
@@ -41,6 +42,7 @@ struct rhythm {
     uint64_t nearest; /* its time */
     uint64_t shortest, longest;
     unsigned clocks;
+    unsigned si_levels; /* a bit for each that it had */
 };
 
 static struct rhythm find_rhythm(const struct window *window, size_t at, bool forwards)
@@ -62,6 +64,7 @@ static struct rhythm find_rhythm(const struct window *window, size_t at, bool fo
             rhythm.nearest = ps;
         }
         last = ps;
+        rhythm.si_levels |= 1U << (window->changes[at].levels >> LINE_IO & 1);
     }
     return rhythm;
 }
@@ -70,15 +73,19 @@ static struct rhythm find_rhythm(const struct window *window, size_t at, bool fo
  * a command follows. */
 static bool is_deselect(const struct window *window, size_t rise, size_t fall, uint64_t clocks)
 {
-    const struct rhythm before = find_rhythm(window, rise - 1, false);
+    struct rhythm before = find_rhythm(window, rise - 1, false);
     const struct rhythm after = find_rhythm(window, fall, true);
     if (!before.clocks || !after.clocks || before.clocks + after.clocks < 3) {
         return false;
     }
-    for (size_t at = rise; at < fall; at++) {
-        if (rises(&window->changes[at]) && (at > rise || clocks % 2 == 0)) {
+    for (size_t at = rise + 1; at < fall; at++) {
+        if (rises(&window->changes[at])) {
             return false;
         }
+    }
+    if (rises(&window->changes[rise])) {
+        before.nearest = window->changes[rise].ps;
+        clocks++;
     }
     const uint64_t gap = after.nearest - before.nearest;
     const uint64_t shortest = before.shortest < after.shortest ? before.shortest : after.shortest;
@@ -92,6 +99,9 @@ static bool is_deselect(const struct window *window, size_t rise, size_t fall, u
     }
     if (is_even ? gap + !window->is_sampled > longest + window->resolution_ps : gap > 2 * longest) {
         return true;
+    }
+    if (gap <= longest && clocks > LONGEST_HEADER && before.si_levels == 3) {
+        return false; /* in the data of a program, some byte is bound to look like an opcode */
     }
     struct glimpse next;
     glimpse_frame(window, fall, 0, &next);

@@ -322,7 +322,9 @@ static bool read_time(struct vcd *vcd, const char *word, uint64_t *ps)
     }
     time = is_whole ? time : time / 1000;
     /* A file that is cut short may end in part of a number. */
+    const uint64_t line = vcd->line;
     if (time < *ps && next_token(vcd)) {
+        vcd->line = line;
         return REFUSE(vcd, "the time goes back, to #%" PRIu64, ticks);
     }
     *ps = time > *ps ? time : *ps;

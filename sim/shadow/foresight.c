@@ -18,37 +18,8 @@ enum {
     LEGACY_RESET = 0xF0,
     DUAL_IO_READ = 0xBB,
     QUAD_IO_READ = 0xEB,
-    UPPER_LINES = NORSIM_SPI_IO2 | NORSIM_SPI_IO3,
     FRAMES_AHEAD = 64
 };
-
-int nk_glimpse_byte(const struct glimpse *glimpse, unsigned clock, unsigned lanes, bool from_chip)
-{
-    const unsigned end = clock + 8 / lanes;
-    const unsigned first_lane = from_chip && lanes == 1 ? 1 : 0;
-    unsigned byte = 0;
-    if (end > glimpse->clocks || end > GLIMPSE_CLOCKS) {
-        return -1;
-    }
-    for (; clock < end; clock++) {
-        const unsigned lines = (unsigned)glimpse->lines[clock] >> first_lane;
-        if (lines >> 4 & lane_mask(lanes)) {
-            return -1;
-        }
-        byte = byte << lanes | (lines & lane_mask(lanes));
-    }
-    return (int)byte;
-}
-
-bool nk_glimpse_is_quad(const struct glimpse *glimpse)
-{
-    for (unsigned clock = 1; clock < 8 && clock < glimpse->clocks; clock++) {
-        if ((glimpse->lines[clock] ^ glimpse->lines[0]) & UPPER_LINES) {
-            return true;
-        }
-    }
-    return false;
-}
 
 static unsigned opcode_lanes(const struct spi_chip *spi)
 {

@@ -6,9 +6,9 @@
 #include <stdio.h>
 
 enum {
-    BUSY_DELAY_NS = 90,  /* tBUSY */
-    LONGEST_TAIL = 40,   /* of a sequence that began before the capture: a write buffer's */
-    SHORTEST_READ_NS = 5 /* less is skew between address lines */
+    BUSY_DELAY_NS = 90,   /* tBUSY */
+    LONGEST_TAIL = 40,    /* of a sequence that began before the capture: a write buffer's */
+    SHORTEST_READ_NS = 20 /* less than tPACC: the address lines are on their way */
 };
 
 static bool writes(const struct bus_levels *levels)
@@ -31,7 +31,8 @@ static uint32_t address_of(const struct bus_levels *levels)
 static void apply(struct shadow *shadow, uint64_t elapsed_ps, const struct bus_levels *levels)
 {
     const bool chip_drives = reads(levels);
-    norsim_bus_pins(shadow->chip, elapsed_ps, levels->controls, levels->address, levels->dq,
+    const unsigned controls = levels->controls | (shadow->generic ? NORSIM_BUS_NO_DELAYS : 0U);
+    norsim_bus_pins(shadow->chip, elapsed_ps, controls, levels->address, levels->dq,
                     chip_drives ? 0 : (uint16_t)~levels->unknown);
 }
 
@@ -110,7 +111,7 @@ static struct seen_cycle end_read(struct shadow *shadow)
     struct seen_cycle read = cycle_at(gl, address_of(&side->levels), side->levels.dq);
     const uint64_t held = norsim_time(shadow->chip) - side->addressed_at;
     if ((side->levels.unknown & bus_mask(gl)) || !gl->pins.outputs.valid ||
-        (held < SHORTEST_READ_NS + shadow->resolution_ps / 1000 && held < PAGE_ACCESS_NS)) {
+        (held < SHORTEST_READ_NS && !(side->levels.controls & NORSIM_BUS_NO_DELAYS))) {
         return read;
     }
     read.kind = SEEN_READ;

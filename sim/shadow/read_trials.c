@@ -11,14 +11,16 @@ static int agreement(const struct shadow *shadow, const struct glimpse *glimpse,
     struct frame frame = as_spi(shadow->chip)->frame;
     int bits = 0;
     for (frame.count = 0; frame.count < TRIED_BYTES; frame.count++, clock += 8U / frame.io) {
-        const int byte = nk_glimpse_byte(glimpse, clock, frame.io, true);
+        uint8_t known = 0;
+        const uint8_t byte = nk_glimpse_bits(glimpse, clock, frame.io, true, &known);
         uint8_t written = 0;
         const uint8_t held =
             shadow->owner.recall(shadow->owner.user, read_address(&frame), &written);
-        if (byte >= 0 && ((held ^ byte) & written)) {
+        written &= known;
+        if ((held ^ byte) & written) {
             return -1;
         }
-        for (; byte >= 0 && written; written &= (uint8_t)(written - 1)) {
+        for (; written; written &= (uint8_t)(written - 1)) {
             bits++;
         }
     }
