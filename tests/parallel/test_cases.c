@@ -189,8 +189,9 @@ TEST(every_command_and_rule_has_a_case)
             fail_msg("no case has the chip take %s", row->name);
         }
     }
-    const struct norsim_rule_info *rule;
-    for (size_t i = 0; (rule = norsim_rule_at(i)) != NULL; i++) {
+    /* The rules from there on are for captures. */
+    for (size_t i = 0; i < NORSIM_RULE_BUSY_TOO_LONG; i++) {
+        const struct norsim_rule_info *rule = norsim_rule_at(i);
         /* No script can cause contention; test_pins.c does. */
         if (!covered.rules[i] && !is_for_serial_parts(rule->rule) &&
             rule->rule != NORSIM_RULE_BUS_CONTENTION) {
