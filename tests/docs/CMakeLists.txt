@@ -1,0 +1,3 @@
+if(NOT NORKIT_SANITIZE)
+  norkit_python_tests()
+endif()
