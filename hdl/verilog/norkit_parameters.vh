@@ -1,0 +1,15 @@
+// The parameters of both modules. docs/hdl.md explains them.
+    parameter PART = "",
+    parameter VARIANTS = "",
+    parameter SEED = 0,
+    parameter TIMING = "typical",
+    parameter real TIME_SCALE = 1.0,
+    parameter IMAGE = "",
+    parameter IMAGE_OFFSET = 0,
+    parameter CHIP_FILE = "",
+    parameter RULES = "",
+    parameter CHECK_TIMING = 1,
+    parameter CHECK_CONTENTION = 1,
+    parameter CHECK_UNKNOWN = 1,
+    parameter OUTPUT_DELAYS = 1,
+    parameter STOP_ON_ERROR = 0
