@@ -39,12 +39,17 @@ static void print_verdict(double value, enum bench_goal goal, double target)
 
 void bench_run(const struct bench_row *row)
 {
+    bench_run_scaled(row, 1);
+}
+
+void bench_run_scaled(const struct bench_row *row, double amount)
+{
     double ratios[MAX_ROUNDS];
     int rounds = row->rounds > 0 && row->rounds <= MAX_ROUNDS ? row->rounds : DEFAULT_ROUNDS;
     bool rate = row->goal == BENCH_RATE_AT_LEAST;
     for (int i = 0; i < rounds; i++) {
         double baseline = timed(row->baseline, row->context);
-        double work = timed(row->work, row->context);
+        double work = timed(row->work, row->context) / amount;
         ratios[i] = rate ? baseline / work : work / baseline;
     }
     qsort(ratios, (size_t)rounds, sizeof ratios[0], ascending);

@@ -21,6 +21,8 @@ struct bench_row {
 
 /* Prints a Markdown row: work, baseline, median ratio, its quartiles, target, verdict. */
 void bench_run(const struct bench_row *row);
+/* The same where the work is `amount` times as much as the baseline's. */
+void bench_run_scaled(const struct bench_row *row, double amount);
 /* The same row for a figure that was measured some other way, such as a size. */
 void bench_figure(const char *name, const char *unit, double value, enum bench_goal goal,
                   double target);

@@ -23,14 +23,22 @@ uint64_t nks_cut_count(const struct norsweep_config *config, enum norsim_operati
                                              : fixed_count(kind) + (uint64_t)config->random_tears;
 }
 
+/* The output step of SplitMix64. */
+static uint64_t scramble(uint64_t x)
+{
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9U;
+    x = (x ^ x >> 27) * 0x94D049BB133111EBU;
+    return x ^ x >> 31;
+}
+
 /* It follows from the cut's number alone, so jobs and shards change nothing. */
 static uint64_t seed_of(const struct norsweep *sweep, const struct trial *trial)
 {
-    uint64_t seed = sweep->config.seed;
+    uint64_t seed = scramble(sweep->config.seed);
     for (unsigned i = 0; i < trial->depth; i++) {
-        seed = (seed ^ seed >> 29) * 0xD1342543DE82EF95U + trial->cuts[i].number;
+        seed = scramble(seed + trial->cuts[i].number);
     }
-    return (seed ^ seed >> 29) * 0xD1342543DE82EF95U;
+    return seed;
 }
 
 static const struct operation *operation_of(const struct norsweep *sweep, const struct trial *trial)
@@ -50,7 +58,7 @@ void nks_plan(const struct norsweep *sweep, struct trial *trial, unsigned depth,
     const uint64_t fixed = fixed_count(operation->event.operation);
     uint64_t index = number - operation->first_cut;
     if (index >= fixed) {
-        index = FIRST_VARYING_TEAR + (seed_of(sweep, trial) >> 32) % (fixed - FIRST_VARYING_TEAR);
+        index = FIRST_VARYING_TEAR + seed_of(sweep, trial) % (fixed - FIRST_VARYING_TEAR);
     }
     trial->events[depth - 1] = operation->event;
     cut->operation = operation->number;

@@ -11,7 +11,7 @@ enum { MOST_JOBS = 256, MOST_RANDOM_TEARS = 10000, DEFAULT_RANDOM_TEARS = 4 };
 static const struct option options[] = {
     {"tears", "all|steady|none", "steady: no weak bits; none: cut between operations only", 0},
     {"random", "N", "random tears of each operation (default: 4)", 0},
-    {"jobs", "N", "commands to run at once; 0 for one a core (default: 1)", 'j'},
+    {"jobs", "N", "commands to run at once; 0 for one a core (default: 1)", 0},
     {"shard", "I/N", "try only share I, from 1, of N", 0},
     {"cut", "N", "try only this cut, and leave COMMAND the terminal", 0},
     {"timeout", "TIME", "when COMMAND has hung; 0s for never (default: 30s)", 0},

@@ -6,7 +6,7 @@
 
 #include "host/report/figures.h"
 
-enum { SHADES = 5, MOST_LABELLED_CELLS = 32, MOST_LABELLED_ROWS = 16 };
+enum { SHADES = 7, USE_SHADES = 5, MOST_LABELLED_CELLS = 32, MOST_LABELLED_ROWS = 16 };
 
 /* Shade N, from 1, is for counts above tops[N - 1] and up to tops[N]. */
 struct scale {
@@ -44,7 +44,7 @@ static int wear_shade(const struct scale *scale, uint32_t erases)
 
 static int use_shade(const struct sector *sector)
 {
-    return (int)(((uint64_t)sector->used * SHADES + sector->size - 1) / sector->size);
+    return (int)(((uint64_t)sector->used * USE_SHADES + sector->size - 1) / sector->size);
 }
 
 static const char *flaw_word(const struct sector *sector)
@@ -141,8 +141,9 @@ static void print_legends(FILE *out, const struct survey *survey, const struct s
 {
     print_wear_legend(out, survey, scale);
     fputs("<p class=\"legend for-use\">Bytes that are not FFh: <span><i></i>none</span>", out);
-    for (int shade = 1; shade <= SHADES; shade++) {
-        fprintf(out, " <span><i class=\"u%d\"></i>up to %d%%</span>", shade, shade * 100 / SHADES);
+    for (int shade = 1; shade <= USE_SHADES; shade++) {
+        fprintf(out, " <span><i class=\"u%d\"></i>up to %d%%</span>", shade,
+                shade * 100 / USE_SHADES);
     }
     fputs("</p>\n<p class=\"legend for-protection\"><span><i></i>writable</span> "
           "<span><i class=\"locked\"></i>protected</span></p>\n"

@@ -52,7 +52,8 @@ static void end_tile(FILE *out)
 static struct quantity format_life(const struct page *page, double runs)
 {
     struct quantity text;
-    snprintf(text.text, sizeof text.text, "%.30s&times;", format_roughly(runs).text);
+    snprintf(text.text, sizeof text.text, "%.30s repeat%s", format_roughly(runs).text,
+             runs == 1 ? "" : "s");
     return page->period_ns ? format_span(runs * (double)page->period_ns / 1e9) : text;
 }
 
@@ -68,9 +69,7 @@ static void print_life(FILE *out, const struct page *page)
     } else if (!life->is_limited) {
         fputs("no limit</strong><p>the workload wears nothing", out);
     } else {
-        fprintf(out, "%s</strong><p>%suntil %s %s reaches its rating",
-                format_life(page, life->runs).text, page->period_ns ? "" : "as much again, ", kind,
-                place);
+        fprintf(out, "%s</strong><p>set by %s %s", format_life(page, life->runs).text, kind, place);
     }
     end_tile(out);
 }
@@ -83,7 +82,7 @@ static void print_tiles(FILE *out, const struct page *page)
     print_life(out, page);
 
     begin_tile(out, "Most worn sector", survey->most_erases > part->endurance);
-    fprintf(out, "%s erase%s</strong><p>%s of the rating; the mean is %s",
+    fprintf(out, "%s erase%s</strong><p>%s of its rating; mean %s",
             format_count(survey->most_erases).text, plural(survey->most_erases),
             format_share(survey->most_erases, part->endurance).text,
             format_roughly((double)survey->erases / survey->count).text);

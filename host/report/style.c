@@ -1,5 +1,7 @@
 #include "host/report/style.h"
 
+#include <stdbool.h>
+
 static const char frame[] =
     ":root{color-scheme:light dark;--page:#f5f6f8;--card:#fff;--ink:#1b2330;--soft:#5d6879;"
     "--line:#dde1e8;--cell:#e9ecf1;--bad:#c2181f}\n"
@@ -44,6 +46,8 @@ static const char map[] =
     ".map i:hover{outline:2px solid var(--ink);position:relative}\n"
     ".many i{height:18px;border-radius:2px}\n"
     ".dense{gap:1px}.dense i{height:6px}\n"
+    "#flaws:checked~* .dense :is(.torn,.weak,.faulty){box-shadow:0 0 0 2px var(--fill);"
+    "position:relative}\n"
     ".few{gap:6px;grid-template-columns:repeat(var(--columns),minmax(0,1fr))}\n"
     ".few i{padding:12px;border-radius:6px;font-size:18px;font-weight:600}\n"
     ".few small{display:block;color:inherit;font-size:11px}\n"
@@ -55,17 +59,23 @@ static const char map[] =
     "#wear:checked~* .for-wear,#use:checked~* .for-use,#protection:checked~* .for-protection,"
     "#flaws:checked~* .for-flaws{display:block}\n";
 
+/* By the class of the cell; w8 is past the rating. */
+// clang-format off
 static const struct {
     const char *view, *cells, *fill;
-    int is_dark;
-} colours[] = {{"wear", "w1", "#fde3a0", 0},     {"wear", "w2", "#fbc062", 0},
-               {"wear", "w3", "#f59637", 0},     {"wear", "w4", "#dd5f1b", 1},
-               {"wear", "w5", "#a82a12", 1},     {"wear", "w6", "#8a1fb8", 1},
-               {"use", "u1", "#b9d8f4", 0},      {"use", "u2", "#8abcea", 0},
-               {"use", "u3", "#589bdb", 0},      {"use", "u4", "#2f77c2", 1},
-               {"use", "u5", "#17549a", 1},      {"protection", "locked", "#17806d", 1},
-               {"flaws", "torn", "#f59637", 0},  {"flaws", "weak", "#c2181f", 1},
-               {"flaws", "faulty", "#6f4bd1", 1}};
+    bool is_dark;
+} colours[] = {
+    {"wear", "w1", "#fde9b0", false}, {"wear", "w2", "#fcd37c", false},
+    {"wear", "w3", "#fab552", false}, {"wear", "w4", "#f48f32", false},
+    {"wear", "w5", "#e0621c", true},  {"wear", "w6", "#b93612", true},
+    {"wear", "w7", "#741208", true},  {"wear", "w8", "#9b26d0", true},
+    {"use", "u1", "#b9d8f4", false},  {"use", "u2", "#8abcea", false},
+    {"use", "u3", "#589bdb", false},  {"use", "u4", "#2f77c2", true},
+    {"use", "u5", "#17549a", true},
+    {"protection", "locked", "#17806d", true},
+    {"flaws", "torn", "#f48f32", false}, {"flaws", "weak", "#c2181f", true},
+    {"flaws", "faulty", "#6f4bd1", true}};
+// clang-format on
 
 void print_style(FILE *out)
 {

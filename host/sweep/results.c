@@ -71,8 +71,11 @@ bool results_open(struct results *results, const struct sweep_request *request,
                         junit_open(&results->junit, junit_path, NULL, script_name, error))) {
         return false;
     }
-    fprintf(stderr, "%s: trying %" PRIu64 " of the %" PRIu64 " cuts in %" PRIu64 " operation%s\n",
-            script_name, results->planned, plan->cuts, plan->operations, plural(plan->operations));
+    if (!sweep->only) {
+        fprintf(stderr, "%s: %" PRIu64 " cut%s to try, in %" PRIu64 " operation%s\n", script_name,
+                results->planned, plural(results->planned), plan->operations,
+                plural(plan->operations));
+    }
     return true;
 }
 

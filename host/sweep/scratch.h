@@ -14,6 +14,9 @@ struct path {
 
 struct scratch {
     char folder[PATH_MAX]; /* empty if there is none */
+    /* Each worker has its own of these two, for its one chip file. */
+    struct norsim_snapshot *written; /* what was last put there; NULL for nothing */
+    int watch;                       /* tells whether a command has changed it since; -1 for none */
 };
 
 bool scratch_open(struct scratch *scratch, struct error *error);
@@ -24,6 +27,7 @@ void scratch_close(struct scratch *scratch);
 struct path scratch_path(const struct scratch *scratch, const char *stem, uint64_t number,
                          const char *ending);
 /* Makes `path` a chip file of `chip`, whatever the last command did to it. */
-bool scratch_write_chip(const char *path, struct norsim *chip, struct error *error);
+bool scratch_write_chip(struct scratch *scratch, const char *path, struct norsim *chip,
+                        struct error *error);
 
 #endif

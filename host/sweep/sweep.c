@@ -127,7 +127,7 @@ static int run_script(struct norsweep *sweep, struct norsim *chip, void *user)
 
 /* ---- A trial, in a worker ---- */
 
-static bool try_command(const struct script_sweep *run, struct norsim *chip,
+static bool try_command(struct script_sweep *run, struct norsim *chip,
                         const struct norsweep_cut *cut, struct error *error)
 {
     const struct path image = scratch_path(&run->scratch, "chip", cut->job, "bin");
@@ -145,7 +145,8 @@ static bool try_command(const struct script_sweep *run, struct norsim *chip,
                                          .timeout_ns = run->request->timeout_ns,
                                          .variables = &variables};
     bool ok = (stop_check(error) || FAIL(error, "stopped before the end")) &&
-              scratch_write_chip(image.text, chip, error) && run_on_chip(&command, error);
+              scratch_write_chip(&run->scratch, image.text, chip, error) &&
+              run_on_chip(&command, error);
     if (ok) {
         unlink(output.text);
     }

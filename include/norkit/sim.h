@@ -153,6 +153,10 @@ NORSIM_API struct norsim_snapshot *norsim_snapshot(const struct norsim *chip);
 /* Into any chip of the same part, else NORSIM_ERR_PART. The chip keeps its handlers, rule levels
  * and report counts. The snapshot stays as it is. */
 NORSIM_API int norsim_restore(struct norsim *chip, const struct norsim_snapshot *snapshot);
+/* The first offset from `offset` on where the array may differ from a snapshot's, of the same part;
+ * the part's size if there is none. Cells that the two still share are skipped unread. */
+NORSIM_API uint32_t norsim_next_change(struct norsim *chip, const struct norsim_snapshot *snapshot,
+                                       uint32_t offset);
 NORSIM_API void norsim_snapshot_free(struct norsim_snapshot *snapshot);
 /* A second chip in the same state, with the same rule levels, no handlers and no reports. */
 NORSIM_API struct norsim *norsim_clone(const struct norsim *chip);

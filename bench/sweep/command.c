@@ -1,0 +1,84 @@
+/* `norkit sweep -- true` on a script ten times as long, and on a chip a thousand times as large.
+ * The argument is the norkit command. */
+#define _GNU_SOURCE
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "harness.h"
+
+enum { PROGRAMS = 100, ROUNDS = 3 };
+
+struct job {
+    const char *norkit;
+    int is_parallel;
+    unsigned programs;
+};
+
+static void write_script(FILE *out, const struct job *job)
+{
+    fputs(job->is_parallel ? "part S29GL01GP\n" : "part S25FL001D\n", out);
+    for (unsigned i = 0; i < job->programs; i++) {
+        if (job->is_parallel) {
+            fprintf(out, "write 555 AA\nwrite 2AA 55\nwrite 555 A0\nwrite %X 1234\n", i * 16);
+        } else {
+            fprintf(out, "spi 06\nspi 02 %06X 1234\n", i * 32);
+        }
+        fputs("wait ready\n", out);
+    }
+}
+
+static void sweep(const struct job *job)
+{
+    FILE *script = tmpfile();
+    if (!script) {
+        exit(EXIT_FAILURE);
+    }
+    write_script(script, job);
+    rewind(script);
+    const pid_t pid = fork();
+    if (pid == 0) {
+        dup2(fileno(script), STDIN_FILENO);
+        if (freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr)) {
+            execl(job->norkit, "norkit", "sweep", "-", "--", "true", "{}", (char *)NULL);
+        }
+        _exit(EXIT_FAILURE);
+    }
+    int status = 0;
+    if (waitpid(pid, &status, 0) != pid || status != 0) {
+        fputs("norkit sweep failed\n", stderr);
+        exit(EXIT_FAILURE);
+    }
+    fclose(script);
+}
+
+/* The context is two jobs. */
+static void work(void *context)
+{
+    sweep(context);
+}
+
+static void baseline(void *context)
+{
+    sweep((const struct job *)context + 1);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 2) {
+        return EXIT_FAILURE;
+    }
+    const struct job usual = {argv[1], 0, PROGRAMS};
+    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` among 1,000 operations",
+                                         "among 100", work, baseline,
+                                         (struct job[]){{argv[1], 0, 10 * PROGRAMS}, usual},
+                                         BENCH_TIME_AT_MOST, 1.5, ROUNDS},
+                     10);
+    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` on an S29GL01GP",
+                                         "on an S25FL001D", work, baseline,
+                                         (struct job[]){{argv[1], 1, PROGRAMS}, usual},
+                                         BENCH_TIME_AT_MOST, 1.5, ROUNDS},
+                     1);
+    return 0;
+}

@@ -1,0 +1,1 @@
+norkit_python_tests()
