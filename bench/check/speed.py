@@ -41,7 +41,8 @@ def write_archive(path: pathlib.Path, members: list[tuple[str, bytes]]) -> None:
     with open(path, "wb") as out:
         for name, data in members:
             body, crc = packed[data]
-            fields = struct.pack("<5H3I2H", 20, 0, 8, 0, 33, crc, len(body), len(data), len(name), 0)
+            fields = struct.pack("<5H3I2H", 20, 0, 8, 0, 33, crc, len(body), len(data),
+                                 len(name), 0)
             directory += b"PK\1\2\24\0" + fields + struct.pack("<10xI", out.tell()) + name.encode()
             out.write(b"PK\3\4" + fields + name.encode() + body)
         start = out.tell()

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { READ_ID = 0x9F };
+
 int64_t findings_time_ns(const struct findings *findings, uint64_t ps)
 {
     return (int64_t)(ps / 1000) + findings->replay->window.origin_ps / 1000;
@@ -37,6 +39,9 @@ static void count_command(struct listener *listener, const struct heard *heard)
     if (kind == end) {
         findings->kind_count++;
         *kind = (struct kind){.command = seen->command, .opcode = seen->opcode};
+    }
+    for (size_t i = 0; seen->opcode == READ_ID && seen->outputs && i < heard->kept && i < 3; i++) {
+        findings->has_other_id |= heard->has_data && heard->foreseen[i] != 0xFF;
     }
     kind->count++;
     findings->commands++;

@@ -17,6 +17,7 @@ struct findings {
     const char *part; /* NULL for generic */
     struct identity identity;
     bool swapped;
+    bool has_other_id; /* than the part that the user named */
     uint32_t size;     /* of the chip, or of what was seen of it */
     uint32_t revealed; /* bytes */
     bool passed;

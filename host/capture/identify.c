@@ -30,6 +30,7 @@ static bool answers_alike(const struct norsim_part *part, const uint8_t *sent, s
 static void on_command(struct listener *listener, const struct heard *heard)
 {
     struct survey *survey = (struct survey *)listener;
+    static const uint8_t request[] = {READ_ID};
     struct identity *identity = survey->identity;
     const struct seen_command *seen = heard->seen;
     const bool answered =
@@ -44,7 +45,7 @@ static void on_command(struct listener *listener, const struct heard *heard)
     memcpy(identity->id, heard->data, sizeof identity->id);
     identity->has_id = listener->has_enough = true;
     for (size_t i = 0; norsim_part_at(i); i++) {
-        if (answers_alike(norsim_part_at(i), &(uint8_t){READ_ID}, 1, heard->data,
+        if (answers_alike(norsim_part_at(i), request, sizeof request, heard->data,
                           heard->kept < ID_BYTES ? heard->kept : ID_BYTES)) {
             identity->part = norsim_part_at(i);
         }
@@ -56,6 +57,7 @@ static void on_command(struct listener *listener, const struct heard *heard)
 static bool fits_by_signature(const struct survey *survey, const struct norsim_part *part)
 {
     static const uint8_t request[] = {READ_SIGNATURE, 0, 0, 0};
+    const uint8_t signature = (uint8_t)survey->signature;
     bool has[256] = {false};
     for (size_t i = 0; norsim_part_command(part, i); i++) {
         has[norsim_part_command(part, i)->opcode] = true;
@@ -65,8 +67,7 @@ static bool fits_by_signature(const struct survey *survey, const struct norsim_p
             return false;
         }
     }
-    return !has[READ_ID] &&
-           answers_alike(part, request, sizeof request, &(uint8_t){(uint8_t)survey->signature}, 1);
+    return !has[READ_ID] && answers_alike(part, request, sizeof request, &signature, 1);
 }
 
 static uint16_t device_word(const struct norsim_part *part)

@@ -151,6 +151,8 @@ static void print_part(const struct findings *findings, FILE *out)
     fprintf(out, "part      %s", findings->part ? findings->part : "generic");
     if (identity->part) {
         fputs(", by its ID", out);
+    } else if (findings->part && findings->has_other_id) {
+        fputs(", but the chip gave another ID", out);
     } else if (identity->has_id) {
         fprintf(out, ": the ID, %02X %02X %02X, is none of norkit's parts", identity->id[0],
                 identity->id[1], identity->id[2]);

@@ -10,7 +10,7 @@ static struct bus_levels bus_levels(const struct replay *replay, uint64_t levels
         .address = (uint32_t)((levels & ~unknown) >> LINE_A) & ((1U << ADDRESS_LINES) - 1),
         .dq = (uint16_t)levels,
         .unknown = (uint16_t)unknown,
-        .ready = replay->window.moved & ~unknown & LINE(LINE_READY)
+        .ready = (replay->window.moved & ~unknown & LINE(LINE_READY))
                      ? (int)(levels >> LINE_READY & 1)
                      : -1};
     /* With eight data lines the bus is in x8, and its lowest address line is A-1. */

@@ -22,7 +22,7 @@ bool replay_glimpse(void *user, unsigned index, struct glimpse *glimpse)
         return false;
     }
     replay->glance = glimpse_frame(&cleaned, from, replay->missing, glimpse);
-    return index == 0 || replay->glance < cleaned.count || glimpse->clocks;
+    return index == 0 || replay->glance < cleaned.count;
 }
 
 static void play(struct replay *replay, const struct change *change)
@@ -41,9 +41,9 @@ static void play(struct replay *replay, const struct change *change)
         }
     }
     const uint32_t pins = ((uint32_t)levels & NORSIM_SPI_IO) | replay->missing |
-                          (levels & ~change->unknown & LINE(LINE_SCK) ? NORSIM_SPI_SCK : 0U) |
+                          ((levels & ~change->unknown & LINE(LINE_SCK)) ? NORSIM_SPI_SCK : 0U) |
                           (selected ? 0U : NORSIM_SPI_CS_N) |
-                          (levels & LINE(LINE_RESET) ? NORSIM_SPI_RESET_N : 0U);
+                          ((levels & LINE(LINE_RESET)) ? NORSIM_SPI_RESET_N : 0U);
     nk_shadow_spi(replay->shadow, elapsed_ps, pins, change->unknown & NORSIM_SPI_IO,
                   replay->missing);
 }

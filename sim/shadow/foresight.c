@@ -79,6 +79,14 @@ static const struct spi_command *continued_read(const struct shadow *shadow,
     return NULL;
 }
 
+/* Its address moves IO1, which is idle in the opcode of any other command. */
+static bool is_continued_dual_read(const struct shadow *shadow, const struct glimpse *frame)
+{
+    const int on_io1 = nk_glimpse_byte(frame, 0, 1, true);
+    return on_io1 > 0 && on_io1 < 0xFF && frame->clocks >= 20 &&
+           continues(shadow, nk_glimpse_byte(frame, 12, 2, false));
+}
+
 static void settle_interface(struct shadow *shadow, const struct glimpse *frame)
 {
     struct spi_chip *spi = (struct spi_chip *)shadow->chip;
@@ -92,7 +100,7 @@ static void settle_interface(struct shadow *shadow, const struct glimpse *frame)
         spi->continuous = read;
     } else if (quad && ways->assume_qpi && row(spi, nk_glimpse_byte(frame, 0, 4, false))) {
         ways->assume_qpi(shadow);
-    } else if (!command_in(spi, frame) && continues(shadow, nk_glimpse_byte(frame, 12, 2, false))) {
+    } else if (!command_in(spi, frame) && is_continued_dual_read(shadow, frame)) {
         spi->continuous = row(spi, DUAL_IO_READ);
     }
     if (spi->continuous || command_in(spi, frame)) {
@@ -159,13 +167,7 @@ bool nk_shadow_is_answered(const struct spi_chip *spi, const struct spi_command 
         command->address == A34 && spi->setup.long_addresses ? A4 : command->address & 7U;
     const unsigned first =
         8 / opcode_lanes(spi) + (bytes + (command->flags & MODE ? 1 : 0)) * 8 / address_lanes;
-    const unsigned end = frame->clocks < GLIMPSE_CLOCKS ? frame->clocks : GLIMPSE_CLOCKS;
-    for (unsigned clock = first + 1; command->outputs && clock < end; clock++) {
-        if ((frame->lines[clock] ^ frame->lines[first]) & NORSIM_SPI_IO1) {
-            return true;
-        }
-    }
-    return false;
+    return command->outputs && nk_glimpse_moves(frame, first, GLIMPSE_CLOCKS, NORSIM_SPI_IO1);
 }
 
 /* The next status that the chip gives, unless a frame before it may begin an operation; else -1. */

@@ -2,8 +2,6 @@
 #include "../spi/decoder.h"
 #include "state.h"
 
-enum { UPPER_LINES = NORSIM_SPI_IO2 | NORSIM_SPI_IO3 };
-
 uint8_t nk_glimpse_bits(const struct glimpse *glimpse, unsigned clock, unsigned lanes,
                         bool from_chip, uint8_t *known)
 {
@@ -26,12 +24,17 @@ int nk_glimpse_byte(const struct glimpse *glimpse, unsigned clock, unsigned lane
     return known == 0xFF ? byte : -1;
 }
 
-bool nk_glimpse_is_quad(const struct glimpse *glimpse)
+bool nk_glimpse_moves(const struct glimpse *glimpse, unsigned from, unsigned to, unsigned lines)
 {
-    for (unsigned clock = 1; clock < 8 && clock < glimpse->clocks; clock++) {
-        if ((glimpse->lines[clock] ^ glimpse->lines[0]) & UPPER_LINES) {
+    for (unsigned clock = from + 1; clock < to && clock < glimpse->clocks; clock++) {
+        if ((glimpse->lines[clock] ^ glimpse->lines[from]) & lines) {
             return true;
         }
     }
     return false;
+}
+
+bool nk_glimpse_is_quad(const struct glimpse *glimpse)
+{
+    return nk_glimpse_moves(glimpse, 0, 8, NORSIM_SPI_IO2 | NORSIM_SPI_IO3);
 }

@@ -69,16 +69,16 @@ static void take_status(struct shadow *shadow, const struct seen_cycle *read)
     const bool is_second =
         side->polling && side->fresh_cycle && side->poll_address == read->address;
     const bool toggles = is_second && ((read->data ^ side->poll_data) & DQ6);
-    if (dq7_is_true(gl, read) || (is_second && !toggles)) {
+    /* A host that slept instead of polling may read anywhere. */
+    const bool slept = !side->polling && read->offset != gl->now.program.offset &&
+                       !gl->now.erasing && nk_shadow_is_overdue(shadow, norsim_time(shadow->chip));
+    if (dq7_is_true(gl, read) || (is_second && !toggles) || slept) {
         nk_shadow_says_ready(shadow);
     } else if (toggles && (read->data & side->poll_data & DQ5)) {
         nk_shadow_says_failed(shadow, "DQ5", "7.8.5");
         gl->now.error = FAILED;
     } else if (toggles) {
         nk_shadow_says_busy(shadow, side->polled_at);
-    } else if (!side->polling && nk_shadow_is_overdue(shadow, norsim_time(shadow->chip)) &&
-               read->offset != gl->now.program.offset && !gl->now.erasing) {
-        nk_shadow_says_ready(shadow);
     }
 }
 

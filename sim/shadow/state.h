@@ -118,6 +118,8 @@ extern const struct part nk_generic_part;
 /* As nk_glimpse_byte(); `known` gets the bits that are there. */
 uint8_t nk_glimpse_bits(const struct glimpse *glimpse, unsigned clock, unsigned lanes,
                         bool from_chip, uint8_t *known);
+/* Whether any of these lines changes between two clocks, the second excluded. */
+bool nk_glimpse_moves(const struct glimpse *glimpse, unsigned from, unsigned to, unsigned lines);
 /* Whether the chip is seen to drive an answer: a line that floats stays at one level. */
 bool nk_shadow_is_answered(const struct spi_chip *spi, const struct spi_command *command,
                            const struct glimpse *frame);

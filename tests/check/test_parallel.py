@@ -81,7 +81,8 @@ def test_a_start_inside_a_sequence(judge):
 
 @pytest.mark.parametrize("x8", [False, True])
 def test_our_own_waveform_and_its_trace(tmp_path, x8):
-    unlock = "write AAA AA\nwrite 555 55\nwrite AAA" if x8 else "write 555 AA\nwrite 2AA 55\nwrite 555"
+    first, second = ("AAA", "555") if x8 else ("555", "2AA")
+    unlock = f"write {first} AA\nwrite {second} 55\nwrite {first}"
     vcd = record(tmp_path, f"""part S29GL512P
         pin BYTE {int(not x8)}
         load 400 77 77

@@ -61,6 +61,12 @@ def test_identification(tmp_path, request_, answer, part):
     assert check(Bus().status(0).spi(request_, answer).sr(tmp_path / "a.sr"))["part"] == part
 
 
+def test_the_wrong_part_is_pointed_out(tmp_path):
+    path = Bus().spi("9F", "016019").sr(tmp_path / "a.sr")
+    assert "another ID" in norkit("check", path, *FL_L).stdout
+    assert "another ID" not in norkit("check", path, "--part", "S25FL256L").stdout
+
+
 def test_a_report_has_its_time_and_its_section(tmp_path):
     bus = Bus().wait(1500).spi("06").spi("020010FF1234")
     end = bus.changes[-1][0] * 10
@@ -99,6 +105,12 @@ def test_a_start_in_continuous_read_or_qpi(tmp_path, part, dummy):
     assert (read["opcode"], read["address"], read["data"]) == ("EB", 0x12340, "C0DE")
     bus = Bus().beats(lanes("06", 4)).beats(lanes("0502", 4)).beats(lanes("20001000", 4))
     assert opcodes(check(bus.vcd(tmp_path / "a.vcd"), *part)) == "06 05 20"
+
+
+def test_a_start_in_a_dual_read_or_only_with_an_odd_command(tmp_path):
+    bus = Bus().beats([0xC | bits for bits in lanes("012340A0C0DE", 2)])
+    assert check(bus.vcd(tmp_path / "a.vcd"))["commands"][0]["address"] == 0x12340
+    assert opcodes(check(Bus().spi("83000000", "00").status(0).vcd(tmp_path / "a.vcd"))) == "83 05"
 
 
 def test_a_start_with_long_addresses(tmp_path, judge):
