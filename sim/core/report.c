@@ -52,7 +52,7 @@ static const struct norsim_rule_info rules[RULE_COUNT] = {
     RULE(BUS_CONTENTION, "bus-contention", ERROR, "driving a line while the chip drives it"),
     RULE(IRREVERSIBLE, "irreversible", NOTE, "setting a one-time bit or a permanent lock"),
     RULE(NEEDLESS_WRITE, "needless-write", NOTE,
-         "rewriting non-volatile registers with what they already hold"),
+         "a register or lock write that changes nothing, or only undoes the last"),
     RULE(HIGH_VOLTAGE, "high-voltage", WARNING,
          "VHH on WP#/ACC for anything but programming, or too often"),
     RULE(BUSY_TOO_LONG, "busy-too-long", ERROR,

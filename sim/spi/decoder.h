@@ -23,6 +23,11 @@ static inline unsigned lane_mask(unsigned io)
     return (1U << (io & LANE_COUNT)) - 1;
 }
 
+static inline unsigned byte_clocks(unsigned io)
+{
+    return 8U >> ((io & LANE_COUNT) / 2 + io / NORSIM_DDR);
+}
+
 /* The lines that carry output: SO is IO1. */
 static inline unsigned output_mask(unsigned io)
 {

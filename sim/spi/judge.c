@@ -47,6 +47,25 @@ static const char *latency_section(const struct spi_chip *spi)
     return spi->frame.command->latency >= L_FIRST ? spi->family->sections.latency : NULL;
 }
 
+/* A latency that is out by one address byte may be the address mode's doing. */
+static const char *address_mode_advice(const struct spi_chip *spi, unsigned long cycles)
+{
+    const struct frame *frame = &spi->frame;
+    const unsigned io = frame->command->info.address_io;
+    const unsigned clocks = byte_clocks(spi->setup.qpi ? (io & NORSIM_DDR) | NORSIM_X4 : io);
+    if (frame->command->address != A34) {
+        return "";
+    }
+    if (spi->setup.long_addresses) {
+        return cycles + clocks == frame->latency
+                   ? "; and send 4 address bytes, as the chip is in 4-byte address mode"
+                   : "";
+    }
+    return cycles == frame->latency + clocks
+               ? "; and send 3 address bytes, as the chip is in 3-byte address mode"
+               : "";
+}
+
 static void tell_wrong_latency(struct spi_chip *spi, unsigned long cycles)
 {
     struct frame *frame = &spi->frame;
@@ -54,11 +73,12 @@ static void tell_wrong_latency(struct spi_chip *spi, unsigned long cycles)
     REPORT(spi, WRONG_LATENCY, latency_section(spi),
            " was read after %lu dummy cycles; it has %u\n"
            "%s, so the data is shifted\n"
-           "give it %u dummy cycles%s",
+           "give it %u dummy cycles%s%s",
            cycles, frame->latency,
            cycles < frame->latency ? "the chip was not yet driving the lines"
                                    : "the chip had already begun to answer",
-           frame->latency, frame->command->flags & MODE ? ", after the mode bits" : "");
+           frame->latency, frame->command->flags & MODE ? ", after the mode bits" : "",
+           address_mode_advice(spi, cycles));
 }
 
 static void tell_early_read(struct spi_chip *spi)

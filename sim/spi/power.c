@@ -18,6 +18,7 @@ static void clear_interface(struct spi_chip *spi)
     spi->continuous = spi->previous = NULL;
     spi->write_enabled = spi->asleep = false;
     spi->errors = 0;
+    spi->cleared.length = 0;
 }
 
 static void reset(struct spi_chip *spi, bool hardware)
@@ -55,17 +56,28 @@ void nk_spi_power_down(struct norsim *chip)
     clear_interface((struct spi_chip *)chip);
 }
 
-static bool outlives_resets(struct spi_chip *spi)
+/* True, with a report, if the operation under way is one that no reset stops. */
+static bool ignores_reset(struct spi_chip *spi, const struct norsim_command *command,
+                          const char *kind)
 {
-    return chip_busy(&spi->chip) && spi->family->unstoppable_tag &&
-           chip_operation(&spi->chip)->work.tag == spi->family->unstoppable_tag;
+    const struct operation *operation = chip_operation(&spi->chip);
+    if (!chip_busy(&spi->chip) || !spi->family->unstoppable_tag ||
+        operation->work.tag != spi->family->unstoppable_tag) {
+        return false;
+    }
+    nk_report(&spi->chip, NORSIM_RULE_INTERRUPTED, command, operation->work.command->section,
+              "a %s reset came while %s (%02Xh) was writing the non-volatile registers\n"
+              "the chip ignored the reset, and stays busy with the write\n"
+              "poll the status until WIP is 0, and then reset it",
+              kind, operation->work.command->name, operation->work.command->opcode);
+    return true;
 }
 
 /* The reset input has been low for tRP. */
 void nk_spi_reset_due(struct norsim *chip)
 {
     struct spi_chip *spi = (struct spi_chip *)chip;
-    if (outlives_resets(spi)) {
+    if (ignores_reset(spi, NULL, "hardware")) {
         return;
     }
     nk_interrupt(chip, NULL, "a hardware reset came", spi->family->sections.reset);
@@ -166,8 +178,8 @@ bool nk_spi_software_reset(struct spi_chip *spi)
 {
     struct norsim *chip = &spi->chip;
     const struct norsim_command *command = &spi->frame.command->info;
-    if (outlives_resets(spi)) {
-        return nk_spi_refuse(spi, BUSY);
+    if (ignores_reset(spi, command, "software")) {
+        return false;
     }
     nk_interrupt(chip, command, "a software reset came", NULL);
     reset(spi, false);

@@ -30,6 +30,27 @@ static void tell_deaf(struct spi_chip *spi, const struct norsim_command *command
     }
 }
 
+/* A host that sends an unknown opcode usually has another part in mind. */
+static void tell_unknown(struct spi_chip *spi)
+{
+    char elsewhere[112] = "";
+    const struct norsim_part *other;
+    for (size_t i = 0; (other = norsim_part_at(i)) != NULL && other->bus == NORSIM_BUS_SPI; i++) {
+        const struct spi_family *family =
+            (const struct spi_family *)((const struct part *)other)->family;
+        const struct norsim_command *command = &family->commands[spi->frame.opcode].info;
+        if (command->name) {
+            (void)snprintf(elsewhere, sizeof elsewhere, "; on %.8s parts it is %.16s, %.64s",
+                           other->family, command->name, command->summary);
+        }
+    }
+    nk_report(&spi->chip, NORSIM_RULE_UNKNOWN_COMMAND, NULL, spi->family->sections.protocol,
+              "the opcode %02Xh is not a command of this part%s\n"
+              "the chip ignored it, and drove nothing\n"
+              "use one that `norkit parts %s` lists",
+              spi->frame.opcode, elsewhere, spi->chip.part->info.name);
+}
+
 static void tell_state(struct spi_chip *spi, unsigned obstacles)
 {
     const struct operation *operation = chip_operation(&spi->chip);
@@ -42,8 +63,8 @@ static void tell_state(struct spi_chip *spi, unsigned obstacles)
         REPORT(spi, ERROR_NOT_CLEARED, spi->family->sections.error,
                " came while %s was latched\n"
                "the chip ignored it: the error holds WIP at 1\n"
-               "check the error bits after each write, and clear them with CLSR (30h)",
-               spi->errors & P_ERR ? "P_ERR" : "E_ERR");
+               "check the error bits of %s after each write, and clear them with CLSR (30h)",
+               spi->errors & P_ERR ? "P_ERR" : "E_ERR", spi->family->error_register);
     } else if (obstacles & BUSY) {
         const uint64_t ends_at = operation->suspends_at < operation->ends_at
                                      ? operation->suspends_at
@@ -93,11 +114,7 @@ bool nk_spi_refuse(struct spi_chip *spi, unsigned obstacles)
     } else if (obstacles & DEAF) {
         tell_deaf(spi, command, name);
     } else if (!command) {
-        nk_report(&spi->chip, NORSIM_RULE_UNKNOWN_COMMAND, NULL, spi->family->sections.protocol,
-                  "the opcode %02Xh is not a command of this part\n"
-                  "the chip ignored it, and drove nothing\n"
-                  "use one that `norkit parts %s` lists",
-                  frame->opcode, spi->chip.part->info.name);
+        tell_unknown(spi);
     } else {
         tell_state(spi, obstacles);
     }
@@ -144,13 +161,32 @@ void nk_spi_refuse_length(struct spi_chip *spi)
                "send the whole address%s",
                bytes - frame->left, bytes, is_long ? "; the chip is in 4-byte address mode" : "");
     } else {
+        const bool one_too_many =
+            command->address == A34 && !is_long && frame->count == command->most + 1U;
         REPORT(spi, BAD_LENGTH, NULL,
                " had %llu byte%s after its %s; it takes %s\n"
                "the chip ignored it\n"
-               "send exactly the command's bytes, then raise CS#",
+               "send exactly the command's bytes, then raise CS#%s",
                (unsigned long long)frame->count, frame->count == 1 ? "" : "s",
-               command->address ? "address" : "opcode", length_text(command).text);
+               command->address ? "address" : "opcode", length_text(command).text,
+               one_too_many ? "; the chip is in 3-byte address mode" : "");
     }
+}
+
+bool nk_spi_tell_dropped(struct spi_chip *spi, const char *why, const char *fix)
+{
+    REPORT(spi, NEEDLESS_WRITE, NULL, " %s\nthe chip dropped that, and shows no error\n%s", why,
+           fix);
+    return false;
+}
+
+bool nk_spi_refuse_modes(struct spi_chip *spi)
+{
+    REPORT(spi, NEEDLESS_WRITE, NULL,
+           " asks for more than one protection mode\n"
+           "the chip chose none, set P_ERR, and stays busy until CLSR (30h)\n"
+           "program one mode bit to 0, and leave the others at 1");
+    return nk_spi_fail(spi, P_ERR);
 }
 
 bool nk_spi_refuse_outside(struct spi_chip *spi, const char *area, uint32_t size)

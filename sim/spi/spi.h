@@ -85,6 +85,13 @@ enum { P_ERR = 1, E_ERR = 2 };
 /* What an operation is, beyond its kind. A family numbers its own from TAG_FAMILY. */
 enum { TAG_PLAIN, TAG_SUSPENDABLE, TAG_WRONG_PASSWORD, TAG_FAMILY };
 
+/* The last register write, if it only cleared bits. */
+struct cleared_bits {
+    uint32_t field, length; /* a length of 0 if it did anything else */
+    uint64_t array_writes;  /* programs and erases until then */
+    uint8_t before[4];
+};
+
 /* The first member of each family's own struct. */
 struct spi_chip {
     struct norsim chip;
@@ -100,6 +107,7 @@ struct spi_chip {
     bool reset_low;
     uint64_t reset_fell;
     struct wires wires;
+    struct cleared_bits cleared;
     uint8_t buffer[MOST_OPERATION_BYTES];
 };
 
@@ -126,6 +134,8 @@ struct spi_family {
     bool (*wp_guards)(const struct spi_chip *spi);
     /* An operation with this tag runs on through a reset; 0 for none. */
     int unstoppable_tag;
+    /* For reports: where the error bits are, and what to add to the fix of a 256-byte wrap. */
+    const char *error_register, *small_page_advice;
     bool has_error_bits, has_hold_pin, suspend_clears_wel;
     uint64_t power_up_ns;
     uint32_t reset_ns, reset_hold_ns; /* tRPH and tRH; 0 for a family with no reset */
@@ -225,11 +235,15 @@ bool nk_spi_page_program(struct spi_chip *spi);
 bool nk_spi_erase(struct spi_chip *spi, uint32_t size, uint64_t ns);
 /* Begins an operation on the fields, for the command on the bus. */
 bool nk_spi_write_field(struct spi_chip *spi, struct work work, const uint8_t *data);
-/* The same for a rewrite of registers, with the `needless-write` check. */
+/* The same for a rewrite of up to four registers, with the `needless-write` check. */
 bool nk_spi_rewrite(struct spi_chip *spi, struct work work, const uint8_t *data);
 /* Compares the buffer with the password. A wrong one keeps the chip busy, then sets P_ERR. */
-bool nk_spi_try_password(struct spi_chip *spi, size_t field);
+bool nk_spi_try_password(struct spi_chip *spi, size_t field, bool in_password_mode);
 void nk_spi_tell_irreversible(struct spi_chip *spi, const char *what);
+/* For a write that the chip drops, where the datasheet allows it to be sent. Returns false. */
+RARE bool nk_spi_tell_dropped(struct spi_chip *spi, const char *why, const char *fix);
+/* The same for a choice of several protection modes at once, which sets P_ERR. */
+RARE bool nk_spi_refuse_modes(struct spi_chip *spi);
 bool nk_spi_is_protected(struct norsim *chip, uint32_t offset);
 
 /* ---- Refusals (refusals.c) ---- */

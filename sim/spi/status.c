@@ -28,8 +28,8 @@ uint8_t nk_spi_poll(struct spi_chip *spi, uint32_t index)
         REPORT(spi, ERROR_NOT_CLEARED, spi->family->sections.error,
                " has polled WIP %d times while %s is latched\n"
                "the chip holds WIP at 1 until the error is cleared, so this wait will never end\n"
-               "check the error bits in each poll, and clear them with CLSR (30h)",
-               FUTILE_POLLS, spi->errors & P_ERR ? "P_ERR" : "E_ERR");
+               "check the error bits of %s in each poll, and clear them with CLSR (30h)",
+               FUTILE_POLLS, spi->errors & P_ERR ? "P_ERR" : "E_ERR", spi->family->error_register);
     }
     return (uint8_t)((spi->errors || chip_busy(&spi->chip) ? 1 : 0) | (spi->write_enabled ? 2 : 0));
 }

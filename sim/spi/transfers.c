@@ -13,11 +13,6 @@ static inline bool is_io(unsigned io)
     return lanes == NORSIM_X1 || lanes == NORSIM_X2 || lanes == NORSIM_X4;
 }
 
-static inline unsigned byte_clocks(unsigned io)
-{
-    return 8U >> ((io & LANE_COUNT) / 2 + io / NORSIM_DDR);
-}
-
 /* Up to a block's worth, which at the slowest clock is far from overflowing. */
 static inline void pass_clocks(struct spi_chip *spi, uint64_t clocks)
 {

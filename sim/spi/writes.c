@@ -28,13 +28,15 @@ RARE static void tell_page_wrap(struct spi_chip *spi, uint32_t base, struct page
 {
     const struct frame *frame = &spi->frame;
     const uint32_t room = load.address + load.length - frame->address;
+    const char *advice = spi->setup.page_size == 256 ? spi->family->small_page_advice : NULL;
     REPORT(spi, PAGE_WRAP, NULL,
            " sent %llu bytes at %s; the page ends after %lu\n"
            "the chip wrote the last %llu bytes at %s, over the start of the same page\n"
-           "split the write at %u-byte boundaries",
+           "split the write at %u-byte boundaries%s",
            (unsigned long long)frame->count, nk_cell_text(&spi->chip, base + frame->address).text,
            (unsigned long)room, (unsigned long long)((frame->count - room - 1) % load.length + 1),
-           nk_cell_text(&spi->chip, base + load.address).text, spi->setup.page_size);
+           nk_cell_text(&spi->chip, base + load.address).text, spi->setup.page_size,
+           advice ? advice : "");
 }
 
 bool nk_spi_program(struct spi_chip *spi, uint32_t base, struct page_load load, int tag)
@@ -127,20 +129,50 @@ static bool field_holds(const struct spi_chip *spi, size_t field, const uint8_t 
     return true;
 }
 
+/* Notes this write, and tells whether it only puts back the bits that the last one cleared. */
+static bool undoes_last_write(struct spi_chip *spi, const struct work *work, const uint8_t *data)
+{
+    const uint64_t *totals = spi->chip.state.totals;
+    const struct cleared_bits last = spi->cleared;
+    struct cleared_bits *next = &spi->cleared;
+    *next = (struct cleared_bits){work->address,
+                                  work->length,
+                                  totals[NORSIM_TOTAL_PROGRAMS] + totals[NORSIM_TOTAL_ERASES],
+                                  {0}};
+    for (uint32_t i = 0; i < work->length; i++) {
+        next->before[i] = field_byte(spi, work->address + i);
+        next->length = data[i] & ~next->before[i] ? 0 : next->length;
+    }
+    return last.field == work->address && last.length == work->length &&
+           last.array_writes == next->array_writes && memcmp(last.before, data, last.length) == 0;
+}
+
 bool nk_spi_rewrite(struct spi_chip *spi, struct work work, const uint8_t *data)
 {
+    const bool undoes = undoes_last_write(spi, &work, data);
     if (field_holds(spi, work.address, data, work.length)) {
         REPORT(spi, NEEDLESS_WRITE, NULL,
                " wrote what the non-volatile registers already hold\n"
                "the chip erased and programmed them anyway; a power cut now could corrupt them\n"
                "read them first, and write only on a change");
+    } else if (undoes) {
+        REPORT(
+            spi, NEEDLESS_WRITE, NULL,
+            " set the non-volatile bits that the write before it cleared, with no program or erase "
+            "between them\n"
+            "the chip erased and programmed the registers twice; a power cut could corrupt them\n"
+            "read them first, and keep the bits that are already right");
     }
     work.kind = NORSIM_REWRITE;
     return nk_spi_write_field(spi, work, data);
 }
 
-bool nk_spi_try_password(struct spi_chip *spi, size_t field)
+bool nk_spi_try_password(struct spi_chip *spi, size_t field, bool in_password_mode)
 {
+    if (!in_password_mode) {
+        return nk_spi_tell_dropped(spi, "came outside password mode",
+                                   "leave it out: no password unlocks a chip in another mode");
+    }
     if (field_holds(spi, field, spi->buffer, PASSWORD_BYTES)) {
         return true;
     }

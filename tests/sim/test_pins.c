@@ -101,44 +101,104 @@ TEST(hold_begins_and_ends_with_sck_low)
     expect_only(&host, NORSIM_RULE_ALL, NULL);
 }
 
-/* Table 62 of the FL-L datasheet: each time at its limit, and then a picosecond short. */
-TEST(each_time_of_the_ac_table_is_checked)
+/* The AC tables, in ps: Table 9 of the D datasheet, then Tables 16.1, 6.5 and 62. */
+static const struct ac_table {
+    const char *part, *status_field;
+    uint32_t cs, cs_after_read, css, csh, su, hd, wh, wps, wph, hold_pin;
+    uint32_t v, ho, dis, hz;
+} ac_tables[] = {
+    {"S25FL001D", "sr", 100000, 100000, 10000, 10000, 5000, 5000, 18000, 20000, 100000, 10000,
+     15000, 0, 15000, 20000},
+    {"S25FL016A", "sr", 100000, 100000, 5000, 5000, 5000, 5000, 9000, 15000, 15000, 5000, 10000, 0,
+     10000, 10000},
+    {"S25FL127S", "sr1", 50000, 10000, 3000, 3000, 3000, 2000, 4166, 20000, 100000, 3000, 8000,
+     2000, 8000, 8000},
+    {"S25FL128L", "sr1", 50000, 20000, 3000, 5000, 3000, 2000, 3383, 20000, 100000, 0, 6000, 1000,
+     8000, 0},
+};
+
+/* Each time at its limit, and then a picosecond short. */
+static void check_input_times(const struct ac_table *ac, bool after_read)
 {
     static const char *const symbols[] = {"tCS ", "tCSS", "tHD", "tSU", "tWH", "tWL", "tCSH", NULL};
     for (size_t i = 0; i < COUNT_OF(symbols); i++) {
-        struct host host = host_of("S25FL128L");
+        struct host host = host_of(ac->part);
         select_chip(&host);
-        send_bits(&host, WREN, 8);
+        send_bits(&host, after_read ? RDSR : WREN, 8);
         deselect_chip(&host);
         change(&host, 0, SCK | 0xFF, NORSIM_SPI_DRIVES(IO0));
-        change(&host, 50000U - (i == 0), CS_N, 0);
-        change(&host, 3000U - (i == 1), SCK, SCK);
-        change(&host, 2000U - (i == 2), IO0, IO0);
-        change(&host, 9000, SCK, 0);
-        change(&host, 9000, IO0, 0);
-        change(&host, 3000U - (i == 3), SCK, SCK);
-        change(&host, 3383U - (i == 4), SCK, 0);
-        change(&host, 3383U - (i == 5), SCK, SCK);
-        change(&host, 5000U - (i == 6), CS_N, CS_N);
+        change(&host, (after_read ? ac->cs_after_read : ac->cs) - (i == 0), CS_N, 0);
+        change(&host, ac->css - (i == 1), SCK, SCK);
+        change(&host, ac->hd - (i == 2), IO0, IO0);
+        change(&host, 20000, SCK, 0);
+        change(&host, 20000, IO0, 0);
+        change(&host, ac->su - (i == 3), SCK, SCK);
+        change(&host, ac->wh - (i == 4), SCK, 0);
+        change(&host, ac->wh - (i == 5), SCK, SCK);
+        change(&host, ac->csh - (i == 6), CS_N, CS_N);
         expect_only(&host, NORSIM_RULE_PIN_TIMING, symbols[i]);
+    }
+}
+
+TEST(each_time_of_the_ac_table_is_checked)
+{
+    for (size_t i = 0; i < COUNT_OF(ac_tables); i++) {
+        check_input_times(&ac_tables[i], false);
+        check_input_times(&ac_tables[i], true);
     }
 }
 
 TEST(wp_must_be_steady_around_a_guarded_register_write)
 {
     static const char *const symbols[] = {"tWPS", "tWPH", NULL};
-    for (size_t i = 0; i < COUNT_OF(symbols); i++) {
-        struct host host = host_of("S25FL016A");
+    for (size_t row = 0; row < COUNT_OF(ac_tables) * COUNT_OF(symbols); row++) {
+        const struct ac_table *ac = &ac_tables[row / COUNT_OF(symbols)];
+        const size_t i = row % COUNT_OF(symbols);
+        struct host host = host_of(ac->part);
         const uint32_t wp = NORSIM_SPI_DRIVES(NORSIM_SPI_IO2);
-        norsim_load_field(host.chip, "sr", "\x80", 1);
+        norsim_load_field(host.chip, ac->status_field, "\x80", 1);
+        reboot(host.chip, NORSIM_TEAR_AFTER);
         SEND(host.chip, WREN);
         change(&host, 0, wp, wp);
         change(&host, 100000, wp, 0);
-        change(&host, 15000U - (i == 0), CS_N, 0);
+        change(&host, ac->wps - (i == 0), CS_N, 0);
         send_bits(&host, 0x0100, 16);
         deselect_chip(&host);
-        change(&host, 15000U - (i == 1), wp, wp);
+        change(&host, ac->wph - (i == 1), wp, wp);
         expect_only(&host, NORSIM_RULE_PIN_TIMING, symbols[i]);
+    }
+}
+
+TEST(hold_must_be_steady_around_a_rising_edge)
+{
+    static const char *const symbols[] = {"HOLD# hold", "HOLD# setup", NULL};
+    for (const struct ac_table *ac = ac_tables; ac->hold_pin; ac++) {
+        for (size_t i = 0; i < COUNT_OF(symbols); i++) {
+            struct host host = host_of(ac->part);
+            select_chip(&host);
+            send_bits(&host, RDSR << 1, 9);
+            change(&host, ac->hold_pin - (i == 0), 0xFF, NORSIM_SPI_DRIVES(IO3));
+            change(&host, 25000, SCK, 0);
+            change(&host, 25000, IO3, IO3);
+            assert_int_equal(NORSIM_SPI_VALID_PS(host.outputs), ac->hz);
+            change(&host, ac->hold_pin - (i == 1), SCK, SCK);
+            expect_only(&host, NORSIM_RULE_PIN_TIMING, symbols[i]);
+        }
+    }
+}
+
+TEST(outputs_carry_their_delays)
+{
+    for (size_t i = 0; i < COUNT_OF(ac_tables); i++) {
+        struct host host = host_of(ac_tables[i].part);
+        select_chip(&host);
+        send_bits(&host, 0x03000000, 32);
+        assert_int_equal(read_bits(&host, 4), 1);
+        assert_int_equal(NORSIM_SPI_VALID_PS(host.outputs), ac_tables[i].v);
+        assert_int_equal(NORSIM_SPI_HOLD_PS(host.outputs), ac_tables[i].ho);
+        deselect_chip(&host);
+        assert_int_equal(NORSIM_SPI_VALID_PS(host.outputs), ac_tables[i].dis);
+        expect_only(&host, NORSIM_RULE_ALL, NULL);
     }
 }
 
@@ -205,6 +265,8 @@ int main(void)
         cmocka_unit_test(hold_begins_and_ends_with_sck_low),
         cmocka_unit_test(each_time_of_the_ac_table_is_checked),
         cmocka_unit_test(wp_must_be_steady_around_a_guarded_register_write),
+        cmocka_unit_test(hold_must_be_steady_around_a_rising_edge),
+        cmocka_unit_test(outputs_carry_their_delays),
         cmocka_unit_test(a_clock_that_speeds_up_in_a_long_read_is_caught),
         cmocka_unit_test(a_zero_delay_bench_is_not_judged),
         cmocka_unit_test(enables_show_contention_and_undriven_lanes),

@@ -195,7 +195,35 @@ TEST(fl_s_table_10_6_and_the_busy_list)
     SEND(chip, 0x85);
     norsim_wait_ready(chip);
     assert_takes_only(chip, FL_S_SUSPENDED, NORSIM_RULE_SUSPENDED, NORSIM_X1);
+    reboot(chip, NORSIM_TEAR_AFTER);
+    write_registers(chip, 0x1C, 0);
+    start(chip, PP, 0, "", 1);
+    assert_takes_only(chip, "\x05\x07\x35\x30\x04\xF0\xFF", NORSIM_RULE_ERROR_NOT_CLEARED,
+                      NORSIM_X1);
     norsim_free(chip);
+}
+
+TEST(a_busy_small_part_takes_only_rdsr)
+{
+    static const char *const parts[] = {"S25FL001D", "S25FL016A"};
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        struct norsim *chip = norsim_new(parts[i]);
+        start(chip, PP, 0, "", 1);
+        assert_takes_only(chip, "\x05", NORSIM_RULE_BUSY, NORSIM_X1);
+        norsim_free(chip);
+    }
+}
+
+TEST(a_sleeping_part_takes_only_res)
+{
+    static const char *const parts[] = {"S25FL001D", "S25FL016A", "S25FL128L"};
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        struct norsim *chip = norsim_new(parts[i]);
+        SEND(chip, 0xB9);
+        norsim_wait_ready(chip);
+        assert_takes_only(chip, "\xAB\xFF", NORSIM_RULE_ASLEEP, NORSIM_X1);
+        norsim_free(chip);
+    }
 }
 
 int main(void)
@@ -208,6 +236,8 @@ int main(void)
         cmocka_unit_test(fl_l_table_44_and_the_busy_list),
         cmocka_unit_test(fl_l_table_41_in_qpi_mode),
         cmocka_unit_test(fl_s_table_10_6_and_the_busy_list),
+        cmocka_unit_test(a_busy_small_part_takes_only_rdsr),
+        cmocka_unit_test(a_sleeping_part_takes_only_res),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -260,6 +260,7 @@ static const struct spi_family family = {
     .finished = nk_fl_l_finished,
     .wp_guards = nk_fl_l_wp_guards,
     .unstoppable_tag = TAG_REGISTERS,
+    .error_register = "SR2 (07h)",
     .has_error_bits = true,
     .power_up_ns = US(300),
     .reset_ns = 100000,

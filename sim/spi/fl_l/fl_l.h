@@ -89,6 +89,11 @@ static inline const struct fl_l_facts *fl_l_facts(const struct spi_chip *spi)
     return spi->chip.part->facts;
 }
 
+static inline bool fl_l_mode_is_chosen(const struct spi_chip *spi)
+{
+    return (field_byte(spi, AT(irp)) & IRP_MODES) != IRP_MODES;
+}
+
 static inline bool fl_l_in_password_mode(const struct spi_chip *spi)
 {
     return !(field_byte(spi, AT(irp)) & IRP_PASSWORD);

@@ -138,23 +138,34 @@ uint8_t nk_fl_l_block_lock(struct spi_chip *spi, uint32_t index)
     return lock_protects(as_fl_l(spi), spi->frame.address) ? 0x00 : 0xFF;
 }
 
+static bool takes_lock_command(struct spi_chip *spi)
+{
+    return uses_block_locks(as_fl_l(spi)) ||
+           nk_spi_tell_dropped(spi,
+                               "came with block locks off, where the BP bits protect the array",
+                               "set WPS, bit 2 of configuration register 2, first");
+}
+
 static bool set_lock(struct spi_chip *spi, bool locked)
 {
     struct fl_l *fl = as_fl_l(spi);
     const uint32_t index = lock_index(spi, spi->frame.address);
-    if (uses_block_locks(fl) && lock_protects(fl, spi->frame.address) != locked) {
+    if (!takes_lock_command(spi)) {
+        return false;
+    }
+    if (lock_protects(fl, spi->frame.address) != locked) {
         fl->blocks_locked[index / 8] ^= (uint8_t)(1U << index % 8);
     }
-    return uses_block_locks(fl);
+    return true;
 }
 
 static bool set_all_locks(struct spi_chip *spi, bool locked)
 {
-    struct fl_l *fl = as_fl_l(spi);
-    if (uses_block_locks(fl)) {
-        memset(fl->blocks_locked, locked ? 0xFF : 0, LOCK_BYTES);
+    if (!takes_lock_command(spi)) {
+        return false;
     }
-    return uses_block_locks(fl);
+    memset(as_fl_l(spi)->blocks_locked, locked ? 0xFF : 0, LOCK_BYTES);
+    return true;
 }
 
 bool nk_fl_l_lock_block(struct spi_chip *spi)

@@ -89,5 +89,7 @@ bool nk_fl_l_write_any_register(struct spi_chip *spi)
         const uint32_t others = as_fl_l(spi)->pointer & ~(0xFFU << shift);
         return nk_fl_l_store_pointer(spi, others | (uint32_t)value << shift);
     }
-    return nk_spi_write_disable(spi); /* nothing there can be written */
+    nk_spi_tell_dropped(spi, "aims at no register that can be written",
+                        "take the address from Table 42");
+    return nk_spi_write_disable(spi);
 }

@@ -162,7 +162,9 @@ static bool refuse_locked(struct spi_chip *spi)
 static uint8_t next_stored_cr1(struct spi_chip *spi, uint8_t wanted)
 {
     const uint8_t stored = stored_register(spi, CR1);
-    if ((field_byte(spi, AT(irp)) & IRP_MODES) != IRP_MODES) {
+    if ((wanted & CR1_SRP1) && fl_l_mode_is_chosen(spi)) {
+        nk_spi_tell_dropped(spi, "sets the non-volatile SRP1 after the protection mode was chosen",
+                            "set the volatile SRP1, by WRENV (50h) and WRR, after each power-up");
         wanted &= (uint8_t)~CR1_SRP1;
     }
     if (wanted & ~stored & CR1_LB) {
@@ -249,6 +251,8 @@ bool nk_fl_l_store_pattern(struct spi_chip *spi, uint64_t ns)
         return refuse_locked(spi);
     }
     if (field_byte(spi, AT(dlr))) {
+        nk_spi_tell_dropped(spi, "programs the one-time learning pattern again",
+                            "write the volatile pattern, with WDLRV (4Ah)");
         return nk_spi_write_disable(spi);
     }
     if (spi->buffer[0]) {

@@ -86,7 +86,7 @@ bool nk_fl_l_store_irp(struct spi_chip *spi, uint8_t low_byte, uint64_t ns)
 {
     const uint8_t irp = field_byte(spi, AT(irp));
     const unsigned modes = ~low_byte & IRP_MODES;
-    if ((irp & IRP_MODES) != IRP_MODES) {
+    if (fl_l_mode_is_chosen(spi)) {
         REPORT(spi, REGISTER_LOCKED, "7.7.1",
                " writes IRP after its protection mode was chosen\n"
                "the chip refused, set P_ERR, and stays busy until CLSR (30h)\n"
@@ -94,7 +94,7 @@ bool nk_fl_l_store_irp(struct spi_chip *spi, uint8_t low_byte, uint64_t ns)
         return nk_spi_fail(spi, P_ERR);
     }
     if (modes & (modes - 1)) {
-        return nk_spi_fail(spi, P_ERR); /* 6.6.6: the modes exclude each other */
+        return nk_spi_refuse_modes(spi); /* 6.6.6 */
     }
     if (irp & ~low_byte & IRP_BITS) {
         nk_spi_tell_irreversible(spi, modes ? "chose the protection mode" : "programmed IRP bits");
@@ -111,11 +111,11 @@ bool nk_fl_l_program_irp(struct spi_chip *spi)
 
 bool nk_fl_l_store_password(struct spi_chip *spi, uint32_t at, uint32_t length, uint64_t ns)
 {
-    if (fl_l_in_password_mode(spi)) {
-        REPORT(spi, REGISTER_LOCKED, "7.7.3",
-               " writes the password in password mode\n"
+    if (fl_l_mode_is_chosen(spi)) {
+        REPORT(spi, REGISTER_LOCKED, "7.7.1",
+               " writes the password after the protection mode was chosen\n"
                "the chip ignored it, and shows no error\n"
-               "program and verify the password before you choose that mode");
+               "program the password first; only the high-security variant comes with no mode");
         return false;
     }
     nk_spi_tell_irreversible(spi, "programmed the password");
@@ -137,7 +137,7 @@ bool nk_fl_l_lock(struct spi_chip *spi)
 
 bool nk_fl_l_unlock(struct spi_chip *spi)
 {
-    if (!fl_l_in_password_mode(spi) || !nk_spi_try_password(spi, AT(password))) {
+    if (!nk_spi_try_password(spi, AT(password), fl_l_in_password_mode(spi))) {
         return false;
     }
     as_fl_l(spi)->pr |= PR_NVLOCK;

@@ -165,7 +165,7 @@ bool nk_fl_s_program_aspr(struct spi_chip *spi)
         return refuse_after_mode(spi, true);
     }
     if (!modes) {
-        return nk_spi_fail(spi, P_ERR); /* 9.4.1: the modes exclude each other */
+        return nk_spi_refuse_modes(spi); /* 9.4.1 */
     }
     if (modes != ASPR_MODES) {
         nk_spi_tell_irreversible(spi, modes & ASPR_PASSWORD ? "chose persistent protection"
@@ -186,7 +186,7 @@ bool nk_fl_s_program_password(struct spi_chip *spi)
 
 bool nk_fl_s_unlock(struct spi_chip *spi)
 {
-    if (!in_password_mode(spi) || !nk_spi_try_password(spi, AT(password))) {
+    if (!nk_spi_try_password(spi, AT(password), in_password_mode(spi))) {
         return false;
     }
     as_fl_s(spi)->ppbs_locked = false;
