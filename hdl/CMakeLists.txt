@@ -2,6 +2,10 @@
 # soname, so a simulation finds it by the path that it was built with.
 include(GNUInstallDirs)
 
+# A step crosses several files, and runs at every edge.
+include(CheckIPOSupported)
+check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION_RELEASE)
+
 add_library(norkit_hdl OBJECT flash.c load.c parallel.c serial.c)
 set_target_properties(norkit_hdl PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_link_libraries(norkit_hdl PUBLIC norkit_host)

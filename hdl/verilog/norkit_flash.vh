@@ -38,19 +38,18 @@ import "DPI-C" function int norkit_hdl_close(chandle chip);
 // Time counts in the design's own ticks. A `timescale here could change their length.
 `define NORKIT_NOW $c64("VL_TIME_Q()")
 
-// Once inlined, the module would count its delays in the unit of its parent.
-/* verilator no_inline_module */
-
 chandle handle;
 int precision;
 reg [LINES-1:0] level = 0, driven = 0;
 /* verilator lint_off UNUSEDSIGNAL */
+real units_per_tick;
 reg busy = 0;
 reg [63:0] result;
 /* verilator lint_on UNUSEDSIGNAL */
 
 initial begin
     precision = $c32("Verilated::threadContextp()->timeprecision()");
+    units_per_tick = 10.0 ** precision * 1s;
     handle = norkit_hdl_open($sformatf("%m"), precision, PARALLEL, PART, VARIANTS, WIDE_SEED, TIMING,
                             TIME_SCALE, IMAGE, OFFSET, CHIP_FILE, RULES, SWITCHES);
     if (handle == null) $fatal(1, "norkit: stopped by the report above");
@@ -64,9 +63,11 @@ wire [PIN_COUNT+LINES-1:0] heard = {driven, pins ^ PIN_COUNT'(level)};
 
 /* verilator lint_off BLKSEQ */
 `ifdef VERILATOR_TIMING
-event alarm;
+// Once inlined, the module would count its delays in the unit of its parent.
+/* verilator no_inline_module */
+reg [15:0] alarms = 0;
 real delay;
-always @(heard, alarm) begin
+always @({alarms, heard}) begin
 `else
 // Without --timing, each eval() looks whether the time has come.
 reg [63:0] wake_at = ~64'b0;
@@ -78,10 +79,10 @@ always @(heard, posedge (PARALLEL ? `NORKIT_NOW >= wake_at : 1'b0)) begin
     driven <= result[16+:LINES];
     busy <= result[32];
 `ifdef VERILATOR_TIMING
-    if (result[33]) begin
-        delay = real'(norkit_hdl_wake_at(handle) - `NORKIT_NOW) * 10.0 ** precision * 1s;
+    if ((PARALLEL || OUTPUT_DELAYS != 0) && result[33]) begin
+        delay = real'(norkit_hdl_wake_at(handle) - `NORKIT_NOW) * units_per_tick;
         fork
-            #(delay) ->alarm;
+            #(delay) alarms = alarms + 1;
         join_none
     end
 `else
