@@ -12,8 +12,8 @@ enum { MAX_COLUMNS = 1024, MAX_LEADING_LINES = 1000, PS_SHIFT = 12 };
 
 enum clock {
     BY_ROW,    /* no column has the time */
-    BY_TIME,   /* the first one, times ten to `shift`, is picoseconds */
-    BY_SAMPLE, /* the first one counts samples, in steps of `step` */
+    BY_TIME,   /* one, times ten to `shift`, is picoseconds */
+    BY_SAMPLE, /* one counts samples, in steps of `step` */
 };
 
 struct csv {
@@ -23,6 +23,7 @@ struct csv {
     int64_t step, first;
     uint64_t first_row; /* its line number */
     size_t columns;
+    size_t time_column;         /* past the last, if there is none */
     struct buffer header;       /* the last line before the rows that is no comment */
     struct buffer sigrok_names; /* from a comment */
     char *fields[MAX_COLUMNS + 1];
@@ -74,8 +75,12 @@ static bool is_number(const char *field)
 static bool is_comment(const char *text)
 {
     text += strspn(text, " \t\"");
-    return !*text || *text == ';' || *text == '#' || strncmp(text, "//", 2) == 0 ||
-           strncmp(text, "META ", 5) == 0;
+    /* "#VALUE!" and "#N/A" are a spreadsheet's errors. */
+    if (*text == '#') {
+        const size_t capitals = strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+        return !capitals || !text[1 + capitals] || !strchr("!?,;", text[1 + capitals]);
+    }
+    return !*text || *text == ';' || strncmp(text, "//", 2) == 0 || strncmp(text, "META ", 5) == 0;
 }
 
 /* ---- What comes before the rows ---- */
@@ -94,7 +99,8 @@ static void take_comment(struct capture *capture, const char *text)
     }
 }
 
-/* A row has numbers only. sigrok may call the channels 0, 1, 2 and so on, which is none. */
+/* A row has levels, or is mostly numbers and begins with one. sigrok may call the channels 0, 1, 2
+ * and so on, which is none. */
 static bool is_row(struct csv *csv, char *text)
 {
     const char *tab = strchr(text + strspn(text, " \t"), '\t');
@@ -103,12 +109,20 @@ static bool is_row(struct csv *csv, char *text)
     csv->separator = (char)(strchr(text, ';') ? ';' : tab_separates ? '\t' : ',');
     csv->columns = split(csv, text, csv->separator);
     bool counts_up = csv->columns > 2;
-    bool numeric = csv->columns > 1;
+    size_t numbers = 0;
+    size_t others = 0;
+    size_t levels = 0;
+    bool begins_well = true;
     for (size_t i = 0; i < csv->columns; i++) {
-        counts_up = counts_up && strtoul(csv->fields[i], NULL, 10) == i;
-        numeric = numeric && (is_number(csv->fields[i]) || (i && is_unknown(csv->fields[i])));
+        const char *field = csv->fields[i];
+        const bool is_value = is_number(field) || (numbers && is_unknown(field));
+        counts_up = counts_up && strtoul(field, NULL, 10) == i;
+        begins_well = begins_well && (numbers || is_value || !*field);
+        levels += strcmp(field, "0") == 0 || strcmp(field, "1") == 0;
+        numbers += is_value;
+        others += *field && !is_value;
     }
-    return numeric && !counts_up;
+    return levels >= 3 || (begins_well && numbers > others + 1 && !counts_up);
 }
 
 static bool find_first_row(struct capture *capture, struct buffer *row, struct error *error)
@@ -178,34 +192,61 @@ static void take_sigrok_clock(struct csv *csv, uint64_t hz, const char *first)
     }
 }
 
-static void choose_clock(struct capture *capture, const char *name, const char *first)
+static enum clock clock_called(const char *name)
+{
+    if (strncasecmp(name, "sample", 6) == 0) {
+        return BY_SAMPLE;
+    }
+    return strncasecmp(name, "time", 4) == 0 || strcasestr(name, "second") ||
+                   (strpbrk(name, "[(") && unit_shift(name) >= 0)
+               ? BY_TIME
+               : BY_ROW;
+}
+
+/* `first` is the first field of the first row. */
+static void choose_clock(struct capture *capture, size_t named, const char *first)
 {
     struct csv *csv = capture->reader;
-    const bool is_time = strncasecmp(name, "time", 4) == 0 || strcasestr(name, "second") ||
-                         (strpbrk(name, "[(") && unit_shift(name) >= 0) || strpbrk(first, ".,");
+    size_t column = 0;
+    while (column < named && clock_called(csv->fields[column]) == BY_ROW) {
+        column++;
+    }
+    const int shift = column < named ? unit_shift(csv->fields[column]) : -1;
+    csv->clock = column < named         ? clock_called(csv->fields[column])
+                 : strpbrk(first, ".,") ? BY_TIME
+                                        : BY_ROW;
+    csv->time_column = column < named ? column : csv->clock == BY_ROW ? csv->columns : 0;
     csv->step = 1;
-    csv->clock = strncasecmp(name, "sample", 6) == 0 ? BY_SAMPLE : is_time ? BY_TIME : BY_ROW;
     csv->shift = PS_SHIFT;
     if (csv->clock == BY_TIME && csv->sigrok_names.length && capture->sample_hz) {
         take_sigrok_clock(csv, capture->sample_hz, first);
     }
-    csv->shift = csv->clock == BY_SAMPLE ? 0 : unit_shift(name) < 0 ? csv->shift : unit_shift(name);
+    csv->shift = csv->clock == BY_SAMPLE ? 0 : shift < 0 ? csv->shift : shift;
 }
 
+static size_t column_of(const struct csv *csv, size_t channel)
+{
+    return channel + (channel >= csv->time_column);
+}
+
+/* sigrok heads each column "logic", and has the names in a comment. */
 static bool add_channels(struct capture *capture, size_t named, struct error *error)
 {
     struct csv *csv = capture->reader;
-    const size_t first = csv->clock == BY_ROW ? 0 : 1;
-    size_t offset = 0;
-    if (csv->sigrok_names.length && (!named || strcasecmp(csv->fields[named - 1], "logic") == 0)) {
-        named = split(csv, csv->sigrok_names.data, ',');
-        offset = first;
+    const bool by_comment = csv->sigrok_names.length &&
+                            (named < 2 || strcasecmp(csv->fields[column_of(csv, 0)], "logic") == 0);
+    if (by_comment) {
+        char *names = csv->sigrok_names.data;
+        for (char *at = names; (at = strpbrk(at, ";\t\"")) != NULL;) {
+            *at = *at == '"' ? ' ' : ',';
+        }
+        named = split(csv, names, ',');
     }
-    for (size_t column = first; column < csv->columns; column++) {
+    for (size_t i = 0; column_of(csv, i) < csv->columns; i++) {
+        const size_t field = by_comment ? i : column_of(csv, i);
         char number[24];
-        snprintf(number, sizeof number, "D%zu", column - first);
-        const char *name = column - offset < named ? csv->fields[column - offset] : number;
-        if (!capture_add_channel(capture, "", name, error)) {
+        snprintf(number, sizeof number, "D%zu", i);
+        if (!capture_add_channel(capture, "", field < named ? csv->fields[field] : number, error)) {
             return false;
         }
     }
@@ -218,18 +259,18 @@ static bool read_heading(struct capture *capture, struct buffer *row, struct err
     if (!find_first_row(capture, row, error)) {
         return false;
     }
+    const char *first = csv->fields[0];
+    const size_t named = csv->header.length ? split(csv, csv->header.data, csv->separator) : 0;
+    if (named && named < csv->columns) {
+        return FAIL(error, "%s:%" PRIu64 ": the row has %zu fields, but the header has %zu%s",
+                    capture->name, csv->first_row, csv->columns, named,
+                    csv->separator == ',' ? "; is a comma the decimal point?" : "");
+    }
+    csv->columns = named ? named : csv->columns;
     if (csv->columns > MAX_COLUMNS) {
         return FAIL(error, "%s has more columns than the limit, %d", capture->name, MAX_COLUMNS);
     }
-    const char *first = csv->fields[0];
-    const size_t named = csv->header.length ? split(csv, csv->header.data, csv->separator) : 0;
-    if (named && named != csv->columns) {
-        return FAIL(
-            error, "%s:%" PRIu64 ": the row has %zu fields, but the header has %zu%s",
-            capture->name, csv->first_row, csv->columns, named,
-            csv->separator == ',' && csv->columns > named ? "; is a comma the decimal point?" : "");
-    }
-    choose_clock(capture, named ? csv->fields[0] : "", first);
+    choose_clock(capture, named, first);
     if (csv->clock != BY_TIME && !capture->sample_hz) {
         return FAIL(error, "%s states neither times nor a sample rate: give it with --rate",
                     capture->name);
@@ -260,10 +301,11 @@ static bool read_time(struct capture *capture, uint64_t row, uint64_t *ps, struc
 {
     struct csv *csv = capture->reader;
     const uint64_t before = *ps;
+    const char *field = csv->clock == BY_ROW ? "" : csv->fields[csv->time_column];
     int64_t time = (int64_t)row;
-    const char *end = csv->clock == BY_ROW ? "" : scan_decimal(csv->fields[0], csv->shift, &time);
+    const char *end = csv->clock == BY_ROW ? "" : scan_decimal(field, csv->shift, &time);
     if (!end || *end) {
-        return FAIL(error, "'%.40s' is no time, or is past the limit, 106 days", csv->fields[0]);
+        return FAIL(error, "'%.40s' is no time, or is past the limit, 106 days", field);
     }
     if (row == 0) {
         csv->first = time;
@@ -276,7 +318,7 @@ static bool read_time(struct capture *capture, uint64_t row, uint64_t *ps, struc
         return FAIL(error, "the capture is longer than the limit, 106 days");
     }
     return (time >= csv->first && *ps >= before) ||
-           FAIL(error, "the time goes back, to %.40s", csv->fields[0]);
+           FAIL(error, "the time goes back, to %.40s", field);
 }
 
 static bool read_levels(const struct capture *capture, const struct wiring *wiring,
@@ -286,7 +328,7 @@ static bool read_levels(const struct capture *capture, const struct wiring *wiri
     for (uint64_t wired = ~change->unknown; wired; wired &= wired - 1) {
         const int line = __builtin_ctzll(wired);
         const size_t channel = (size_t)wiring->lines[line].channel;
-        const char *field = csv->fields[channel + (csv->clock != BY_ROW)];
+        const char *field = csv->fields[column_of(csv, channel)];
         if (is_unknown(field)) {
             change->unknown |= UINT64_C(1) << line;
         } else if ((*field == '0' || *field == '1') && !field[1 + strspn(field + 1, ".,0")]) {
@@ -316,16 +358,18 @@ static bool read_csv(struct capture *capture, const struct wiring *wiring, struc
         if (count == 0) {
             continue;
         }
-        if (count < csv->columns && lines_next(capture->lines, &line, error) == 0) {
-            return true; /* the file is cut short */
+        for (size_t i = count; i < csv->columns; i++) {
+            csv->fields[i] = line.text + line.length;
         }
-        if (count != csv->columns) {
+        if (count > csv->columns) {
             return FAIL(error, "%s:%" PRIu64 ": the row has %zu fields, but the first had %zu",
                         capture->name, number, count, csv->columns);
         }
         if (!read_time(capture, row++, &ps, error) ||
             !read_levels(capture, wiring, &change, error)) {
-            return FAIL_WITHIN(error, "%s:%" PRIu64 ": ", capture->name, number);
+            /* A file that is cut short may end in part of a row. */
+            return (count < csv->columns && lines_next(capture->lines, &line, error) == 0) ||
+                   FAIL_WITHIN(error, "%s:%" PRIu64 ": ", capture->name, number);
         }
         found = capture_add(capture, ps, change.levels, change.unknown);
     }

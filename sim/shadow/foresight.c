@@ -87,6 +87,14 @@ static bool is_continued_dual_read(const struct shadow *shadow, const struct gli
            continues(shadow, nk_glimpse_byte(frame, 12, 2, false));
 }
 
+/* An address may look like an opcode, and a floating SO may move, but not time after time. */
+static bool are_next_dual_too(const struct shadow *shadow)
+{
+    struct glimpse frame;
+    return shadow_look(shadow, 1, &frame) && is_continued_dual_read(shadow, &frame) &&
+           shadow_look(shadow, 2, &frame) && is_continued_dual_read(shadow, &frame);
+}
+
 static void settle_interface(struct shadow *shadow, const struct glimpse *frame)
 {
     struct spi_chip *spi = (struct spi_chip *)shadow->chip;
@@ -100,7 +108,8 @@ static void settle_interface(struct shadow *shadow, const struct glimpse *frame)
         spi->continuous = read;
     } else if (quad && ways->assume_qpi && row(spi, nk_glimpse_byte(frame, 0, 4, false))) {
         ways->assume_qpi(shadow);
-    } else if (!command_in(spi, frame) && is_continued_dual_read(shadow, frame)) {
+    } else if (is_continued_dual_read(shadow, frame) &&
+               (!command_in(spi, frame) || are_next_dual_too(shadow))) {
         spi->continuous = row(spi, DUAL_IO_READ);
     }
     if (spi->continuous || command_in(spi, frame)) {

@@ -1,5 +1,6 @@
 """One conversation gives the same commands in every form that a capture comes in."""
 import json
+import re
 import subprocess
 import zipfile
 
@@ -86,6 +87,9 @@ def test_text_as_people_save_it(tmp_path, bus, save):
     lambda text: '"' + text.replace(",", '","').replace("\n", '"\n"').replace(".", ",") + '"',
     lambda text: "Boot, second try\n# mesuré à 3,3 V\n,,,,\n" + text + ",,,,\n",
     lambda text: text.replace("0.000000200", "2E-07"),
+    lambda text: text.replace("MISO", "MISO,Notes").replace(",1\n", ",1,high\n"),
+    lambda text: re.sub(r"(?m)^([^,]*),(.*)$", r"\2,,\1", text),
+    lambda text: text + "0.0003,1",
 ])
 def test_csv_from_a_spreadsheet(tmp_path, bus, change):
     (tmp_path / "a.csv").write_bytes(change(saleae(bus)).encode("latin-1"))
@@ -179,6 +183,7 @@ HEADER += "$enddefinitions $end\n"
     ("$scope module a $end\n" * 300, "limit"),
     ("Time [s],cs,sck,si\n0,5,1,0,0\n", "is a comma the decimal point?"),
     ("Time [s],cs,sck,si\n0.5,3.29,0,0\n", ":2: cs is '3.29'"),
+    ("Time [s],cs,sck,si\n#VALUE!,1,0,0\n1,0,0,0\n", ":2: '#VALUE!' is no time"),
     ("Time [s],cs,sck,si\n0,1,0,0\n1e99,0,0,0\n", "106 days"),
     ("Time [s],cs,sck,si\n2024-01-01T00:00:00.000+00:00,1,0,0\n", "ISO 8601"),
 ])

@@ -108,7 +108,9 @@ def test_a_start_in_continuous_read_or_qpi(tmp_path, part, dummy):
 
 
 def test_a_start_in_a_dual_read_or_only_with_an_odd_command(tmp_path):
-    bus = Bus().beats([0xC | bits for bits in lanes("012340A0C0DE", 2)])
+    bus = Bus()
+    for _ in range(3):
+        bus.beats([0xC | bits for bits in lanes("012340A0C0DE", 2)])
     assert check(bus.vcd(tmp_path / "a.vcd"))["commands"][0]["address"] == 0x12340
     assert opcodes(check(Bus().spi("83000000", "00").status(0).vcd(tmp_path / "a.vcd"))) == "83 05"
 
