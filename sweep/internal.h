@@ -10,27 +10,20 @@
 
 #include "globals.h"
 
-enum {
-    /* Snapshots that are held at once, at some 40 KB each. When a workload has made this many, the
-     * older half is tried and freed. */
-    MOST_SNAPSHOTS = 4096,
-    MOST_JOBS = 256,
-    REASON_SIZE = 240
-};
+enum { MOST_JOBS = 256, REASON_SIZE = 240 };
 
 struct operation {
-    struct norsim_snapshot *snapshot;
     struct norsim_event event;
-    uint64_t number;
     uint64_t first_cut, cut_count;
     /* The most marks that a cut before, inside or after it can have passed. */
     uint64_t commits_before, commits_inside, commits_after;
 };
 
 struct recording {
+    struct norsim_history *history; /* the chip as each operation began */
     struct operation *list;
-    size_t count;
-    uint64_t operations, cuts, commits; /* so far, those dropped from the list included */
+    size_t count, capacity;
+    uint64_t cuts, commits; /* so far */
     /* How the chip stands to the newest snapshot; PAST once no cut of that gives its state. */
     enum { PAST, INSIDE, AFTER } moment;
 };
@@ -65,8 +58,7 @@ struct norsweep {
 /* ---- recording.c ---- */
 
 void nks_on_event(const struct norsim_event *event, void *user);
-/* Forgets the oldest `count` operations. */
-void nks_drop(struct recording *recording, size_t count);
+void nks_free_recording(struct recording *recording);
 /* The operation that this cut falls in; NULL if the recording has none. */
 const struct operation *nks_find(const struct recording *recording, uint64_t cut);
 
@@ -77,15 +69,18 @@ uint64_t nks_cut_count(const struct norsweep_config *config, enum norsim_operati
 void nks_plan(const struct norsweep *sweep, struct trial *trial, unsigned depth, uint64_t number);
 /* The latest cut of the trial. */
 struct norsweep_cut *nks_cut_of(struct trial *trial);
-/* Leaves `chip` as that cut does, and powers it up. */
-void nks_cut_chip(const struct norsweep *sweep, struct trial *trial, struct norsim *chip);
+/* The chip as the operation of that cut began, valid until the next call; NULL without memory. */
+const struct norsim_snapshot *nks_snapshot_of(const struct norsweep *sweep,
+                                              const struct trial *trial);
+/* Leaves `chip` as that cut does, and powers it up. False if there is no memory. */
+bool nks_cut_chip(const struct norsweep *sweep, struct trial *trial, struct norsim *chip);
 /* Runs the check, and true if it passed. A first cut of a deep sweep fills sweep->recovery. */
 bool nks_try(struct norsweep *sweep, struct trial *trial);
 
 /* ---- workers.c ---- */
 
-/* Tries the cuts of the workload's oldest `count` operations, and drops those. */
-void nks_run_batch(struct norsweep *sweep, size_t count);
+/* Tries this shard's cuts of the workload. */
+void nks_run_workers(struct norsweep *sweep);
 
 /* ---- results.c ---- */
 

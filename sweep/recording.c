@@ -2,18 +2,15 @@
 #include "internal.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-void nks_drop(struct recording *recording, size_t count)
+/* A recovery that writes for ever must not fill the memory before it counts as hung. */
+enum { MOST_RECOVERY_OPERATIONS = 65536 };
+
+void nks_free_recording(struct recording *recording)
 {
-    if (!count) {
-        return;
-    }
-    for (size_t i = 0; i < count; i++) {
-        norsim_snapshot_free(recording->list[i].snapshot);
-    }
-    recording->count -= count;
-    memmove(recording->list, recording->list + count, recording->count * sizeof *recording->list);
+    norsim_history_free(recording->history);
+    free(recording->list);
+    *recording = (struct recording){0};
 }
 
 static int place_cut(const void *cut, const void *element)
@@ -31,50 +28,44 @@ const struct operation *nks_find(const struct recording *recording, uint64_t cut
                             : NULL;
 }
 
-static bool will_be_tried(const struct norsweep *sweep, const struct operation *operation)
+static bool add_snapshot(struct recording *recording, const struct norsim *chip)
 {
-    if (sweep->only.first && sweep->recording == &sweep->workload) {
-        return place_cut(&sweep->only.first, operation) == 0;
+    if (recording->count == recording->capacity) {
+        const size_t capacity = 2 * recording->capacity + 8;
+        struct operation *list = realloc(recording->list, capacity * sizeof *list);
+        if (!list) {
+            return false;
+        }
+        recording->list = list;
+        recording->capacity = capacity;
     }
-    return sweep->config.check && !sweep->stopped;
-}
-
-static bool make_room(struct norsweep *sweep, struct recording *recording)
-{
-    if (!recording->list) {
-        recording->list = malloc(MOST_SNAPSHOTS * sizeof *recording->list);
-    }
-    if (recording->count == MOST_SNAPSHOTS && recording == &sweep->workload) {
-        nks_run_batch(sweep, MOST_SNAPSHOTS / 2);
-    } else if (recording->count == MOST_SNAPSHOTS) {
-        norsweep_fail(sweep, "the recovery has more than %d operations to cut", MOST_SNAPSHOTS);
-        return false;
-    }
-    return recording->list || !norsweep_fail(sweep, "out of memory");
+    recording->history = recording->history ? recording->history : norsim_history_new();
+    return recording->history && norsim_history_add(recording->history, chip) == NORSIM_OK;
 }
 
 static void begin(struct norsweep *sweep, const struct norsim_event *event)
 {
     struct recording *recording = sweep->recording;
-    struct operation operation = {.event = *event,
-                                  .number = ++recording->operations,
-                                  .first_cut = recording->cuts + 1,
-                                  .cut_count = nks_cut_count(&sweep->config, event->operation),
-                                  .commits_before = recording->commits,
-                                  .commits_inside = recording->commits,
-                                  .commits_after = recording->commits};
-    operation.event.data = NULL;
-    recording->cuts += operation.cut_count;
-    recording->moment = PAST;
-    if (!will_be_tried(sweep, &operation) || !make_room(sweep, recording)) {
+    if (recording == &sweep->recovery && recording->count == MOST_RECOVERY_OPERATIONS) {
+        norsweep_fail(sweep, "the recovery has over %d operations to cut",
+                      MOST_RECOVERY_OPERATIONS);
+        sweep->recording = NULL;
         return;
     }
-    operation.snapshot = norsim_snapshot(sweep->config.chip);
-    if (!operation.snapshot) {
+    if (!add_snapshot(recording, sweep->config.chip)) {
         norsweep_fail(sweep, "out of memory");
+        sweep->recording = NULL;
         return;
     }
-    recording->list[recording->count++] = operation;
+    struct operation *operation = &recording->list[recording->count++];
+    *operation = (struct operation){.event = *event,
+                                    .first_cut = recording->cuts + 1,
+                                    .cut_count = nks_cut_count(&sweep->config, event->operation),
+                                    .commits_before = recording->commits,
+                                    .commits_inside = recording->commits,
+                                    .commits_after = recording->commits};
+    operation->event.data = NULL;
+    recording->cuts += operation->cut_count;
     recording->moment = INSIDE;
 }
 

@@ -122,10 +122,10 @@ static bool passes_on(struct norsweep *sweep, struct trial *trial)
     struct norsim *copy = NULL;
     if (trial->result && trial->depth == 1) {
         copy = norsim_clone(sweep->config.chip);
-        if (!copy) {
+        if (!copy || !nks_cut_chip(sweep, trial, copy)) {
+            norsim_free(copy);
             return nks_give_up(sweep, "out of memory");
         }
-        nks_cut_chip(sweep, trial, copy);
     }
     cut->result = trial->result;
     cut->failure = trial->result ? trial->reason : NULL;

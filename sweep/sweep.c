@@ -92,7 +92,7 @@ static bool run_workload(struct norsweep *sweep)
     norsim_wait_ready(chip); /* a parallel part's last erase may not have begun yet */
     sweep->recording = NULL;
     nks_restore_globals(&sweep->globals);
-    sweep->totals.operations = sweep->workload.operations;
+    sweep->totals.operations = sweep->workload.count;
     sweep->totals.cuts = sweep->workload.cuts;
 
     if (result) {
@@ -144,18 +144,10 @@ static void watch_and_sweep(struct norsweep *sweep)
         nks_give_up(sweep, "the chip has no room for another watcher");
         return;
     }
-    if (run_workload(sweep) && sweep->only.first) {
-        try_only_cut(sweep);
-    } else {
-        nks_run_batch(sweep, sweep->workload.count);
+    if (run_workload(sweep) && sweep->config.check) {
+        (sweep->only.first ? try_only_cut : nks_run_workers)(sweep);
     }
     norsim_unwatch(chip, nks_on_event, sweep);
-}
-
-static void free_recording(struct recording *recording)
-{
-    nks_drop(recording, recording->count);
-    free(recording->list);
 }
 
 enum norsweep_outcome norsweep_run(const struct norsweep_config *config,
@@ -166,8 +158,8 @@ enum norsweep_outcome norsweep_run(const struct norsweep_config *config,
     if (check_config(&sweep) && choose_only_cut(&sweep) && save_globals(&sweep)) {
         watch_and_sweep(&sweep);
     }
-    free_recording(&sweep.workload);
-    free_recording(&sweep.recovery);
+    nks_free_recording(&sweep.workload);
+    nks_free_recording(&sweep.recovery);
     nks_free_globals(&sweep.globals);
     if (totals) {
         *totals = sweep.totals;

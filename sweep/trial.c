@@ -41,10 +41,9 @@ static uint64_t seed_of(const struct norsweep *sweep, const struct trial *trial)
     return seed;
 }
 
-static const struct operation *operation_of(const struct norsweep *sweep, const struct trial *trial)
+static const struct recording *recording_of(const struct norsweep *sweep, const struct trial *trial)
 {
-    return nks_find(trial->depth == 1 ? &sweep->workload : &sweep->recovery,
-                    trial->cuts[trial->depth - 1].number);
+    return trial->depth == 1 ? &sweep->workload : &sweep->recovery;
 }
 
 void nks_plan(const struct norsweep *sweep, struct trial *trial, unsigned depth, uint64_t number)
@@ -54,14 +53,15 @@ void nks_plan(const struct norsweep *sweep, struct trial *trial, unsigned depth,
     trial->depth = depth;
     trial->result = 0;
 
-    const struct operation *operation = operation_of(sweep, trial);
+    const struct recording *recording = recording_of(sweep, trial);
+    const struct operation *operation = nks_find(recording, number);
     const uint64_t fixed = fixed_count(operation->event.operation);
     uint64_t index = number - operation->first_cut;
     if (index >= fixed) {
         index = FIRST_VARYING_TEAR + seed_of(sweep, trial) % (fixed - FIRST_VARYING_TEAR);
     }
     trial->events[depth - 1] = operation->event;
-    cut->operation = operation->number;
+    cut->operation = (uint64_t)(operation - recording->list) + 1;
     cut->tear = fixed_tears[index];
     cut->commits = cut->tear == NORSIM_TEAR_BEFORE  ? operation->commits_before
                    : cut->tear == NORSIM_TEAR_AFTER ? operation->commits_after
@@ -100,15 +100,25 @@ static void steady_torn_cells(struct norsim *chip)
     norsim_free(flawed);
 }
 
-void nks_cut_chip(const struct norsweep *sweep, struct trial *trial, struct norsim *chip)
+const struct norsim_snapshot *nks_snapshot_of(const struct norsweep *sweep,
+                                              const struct trial *trial)
 {
-    norsim_restore(chip, operation_of(sweep, trial)->snapshot);
+    return norsim_history_at(recording_of(sweep, trial)->history,
+                             (size_t)trial->cuts[trial->depth - 1].operation - 1);
+}
+
+bool nks_cut_chip(const struct norsweep *sweep, struct trial *trial, struct norsim *chip)
+{
+    if (norsim_restore(chip, nks_snapshot_of(sweep, trial)) != NORSIM_OK) {
+        return false;
+    }
     norsim_clear_reports(chip);
     norsim_set(chip, NORSIM_OPT_SEED, (int64_t)seed_of(sweep, trial));
     cycle_power(chip, nks_cut_of(trial)->tear);
     if (sweep->config.flags & NORSWEEP_NO_WEAK_BITS) {
         steady_torn_cells(chip);
     }
+    return norsim_status(chip) == NORSIM_OK;
 }
 
 void norsweep_reboot(struct norsweep *sweep)
@@ -156,22 +166,23 @@ bool nks_try(struct norsweep *sweep, struct trial *trial)
     struct norsim *chip = sweep->config.chip;
     struct norsweep_cut *cut = nks_cut_of(trial);
     sweep->recording = NULL;
-    nks_cut_chip(sweep, trial, chip);
+    sweep->reason[0] = '\0';
+    const bool is_cut = nks_cut_chip(sweep, trial, chip);
     nks_restore_globals(&sweep->globals);
     if (trial->depth < sweep->config.depth) {
-        nks_drop(&sweep->recovery, sweep->recovery.count);
-        sweep->recovery = (struct recording){.list = sweep->recovery.list, .commits = cut->commits};
+        nks_free_recording(&sweep->recovery);
+        sweep->recovery.commits = cut->commits;
         sweep->recording = &sweep->recovery;
     }
-    sweep->reason[0] = '\0';
-    const int result = sweep->config.check(sweep, chip, cut, sweep->config.user);
+    const int result = is_cut ? sweep->config.check(sweep, chip, cut, sweep->config.user)
+                              : norsweep_fail(sweep, "out of memory");
     sweep->recording = NULL;
 
     if (norsim_status(chip) == NORSIM_ERR_FATAL) {
         on_fatal_rule(sweep);
     } else if (norsim_status(chip) != NORSIM_OK) {
         norsweep_fail(sweep, "%s", norsim_strerror(norsim_status(chip)));
-    } else if (result) {
+    } else if (result && !sweep->reason[0]) {
         norsweep_fail(sweep, "the check returned %d", result);
     }
     if (sweep->reason[0]) {

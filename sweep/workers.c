@@ -1,4 +1,4 @@
-/* Runs a batch of trials in worker processes, and replaces a worker that crashes or hangs. Workers
+/* Runs the trials in worker processes, and replaces a worker that crashes or hangs. Workers
  * take cuts from a counter in shared memory, and send only their failures back, through pipes. */
 #define _GNU_SOURCE
 #include "internal.h"
@@ -52,10 +52,9 @@ struct failure {
     struct trial trial;
 };
 
-/* This shard's cuts are numbered `first_cut + index * shards`. */
+/* This shard's cuts are numbered `shard + index * shards`. */
 struct batch {
     struct norsweep *sweep;
-    uint64_t first_cut;
     size_t count, told;
     struct shared *shared;
     struct failure **failures; /* by index: those not yet told, the latest first */
@@ -65,7 +64,7 @@ struct batch {
 
 static uint64_t cut_at(const struct batch *batch, size_t index)
 {
-    return batch->first_cut + index * batch->sweep->config.shards;
+    return batch->sweep->config.shard + (uint64_t)index * batch->sweep->config.shards;
 }
 
 static void finish_cut(struct shared *shared, struct slot *slot)
@@ -163,6 +162,10 @@ static void start_worker(struct batch *batch, unsigned job)
     fcntl(ends[0], F_SETFL, O_NONBLOCK);
     slot->in_check = slot->left_in_peace = false;
     slot->trial.cuts[0].job = job;
+    /* So that a successor need not go through the whole history again. */
+    struct trial oldest = {0};
+    nks_plan(batch->sweep, &oldest, 1, cut_at(batch, batch->told));
+    (void)nks_snapshot_of(batch->sweep, &oldest);
     (void)fflush(NULL);
     const pid_t pid = fork();
     if (pid == 0) {
@@ -180,7 +183,7 @@ static void start_worker(struct batch *batch, unsigned job)
 
 static void keep_failure(struct batch *batch, const struct trial *trial)
 {
-    const uint64_t index = (trial->cuts[0].number - batch->first_cut) / batch->sweep->config.shards;
+    const uint64_t index = (trial->cuts[0].number - 1) / batch->sweep->config.shards;
     struct failure *failure = malloc(sizeof *failure);
     if (!failure) {
         nks_give_up(batch->sweep, "out of memory");
@@ -328,15 +331,16 @@ static void supervise(struct batch *batch)
     }
 }
 
-static void run_cuts(struct norsweep *sweep, uint64_t first, uint64_t end)
+void nks_run_workers(struct norsweep *sweep)
 {
-    const unsigned shards = sweep->config.shards;
-    struct batch batch = {.sweep = sweep};
-    batch.first_cut = first + (sweep->config.shard + (shards - first % shards)) % shards;
-    if (batch.first_cut >= end) {
+    const struct norsweep_config *config = &sweep->config;
+    struct batch batch = {
+        .sweep = sweep,
+        .count =
+            (size_t)((sweep->workload.cuts + config->shards - config->shard) / config->shards)};
+    if (!batch.count) {
         return;
     }
-    batch.count = (size_t)((end - 1 - batch.first_cut) / shards + 1);
     const size_t size = sizeof *batch.shared + batch.count * sizeof *batch.shared->trials;
     batch.shared = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (batch.shared == MAP_FAILED) {
@@ -351,14 +355,4 @@ static void run_cuts(struct norsweep *sweep, uint64_t first, uint64_t end)
     }
     free(batch.failures);
     munmap(batch.shared, size);
-}
-
-void nks_run_batch(struct norsweep *sweep, size_t count)
-{
-    const struct operation *list = sweep->workload.list;
-    /* A workload that has failed may have left operations out. */
-    if (count && !sweep->stopped && !sweep->reason[0]) {
-        run_cuts(sweep, list[0].first_cut, list[count - 1].first_cut + list[count - 1].cut_count);
-    }
-    nks_drop(&sweep->workload, count);
 }

@@ -161,6 +161,19 @@ NORSIM_API void norsim_snapshot_free(struct norsim_snapshot *snapshot);
 /* A second chip in the same state, with the same rule levels, no handlers and no reports. */
 NORSIM_API struct norsim *norsim_clone(const struct norsim *chip);
 
+/* A long series of snapshots of one part, kept as the bytes that differ from each to the next. */
+struct norsim_history;
+
+/* NULL if there is no memory. */
+NORSIM_API struct norsim_history *norsim_history_new(void);
+NORSIM_API int norsim_history_add(struct norsim_history *history, const struct norsim *chip);
+/* Snapshot `index`, from 0, valid until the next call of this; NULL past the last, or if there is
+ * no memory. Going forwards costs the changes on the way; going back starts again from the first.
+ */
+NORSIM_API const struct norsim_snapshot *norsim_history_at(struct norsim_history *history,
+                                                           size_t index);
+NORSIM_API void norsim_history_free(struct norsim_history *history);
+
 /* ---- The checker ---- */
 
 typedef void norsim_report_fn(const struct norsim_report *report, void *user);

@@ -49,16 +49,9 @@ int norsim_restore(struct norsim *chip, const struct norsim_snapshot *snapshot)
 uint32_t norsim_next_change(struct norsim *chip, const struct norsim_snapshot *snapshot,
                             uint32_t offset)
 {
-    const struct store *saved = ((const struct norsim *)snapshot)->cells;
-    const uint32_t size = chip->part->info.size;
     chip_settle(chip);
-    while (offset < size && store_view(chip->cells, offset) == store_view(saved, offset)) {
-        const uint32_t leaf = offset >> LEAF_SHIFT;
-        offset = chip->cells->leaves[leaf] == saved->leaves[leaf]
-                     ? (leaf + 1) << LEAF_SHIFT
-                     : offset + store_block_rest(offset);
-    }
-    return offset < size ? offset : size;
+    return nk_store_next_change(chip->cells, ((const struct norsim *)snapshot)->cells, offset,
+                                chip->part->info.size);
 }
 
 void norsim_snapshot_free(struct norsim_snapshot *snapshot)

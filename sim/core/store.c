@@ -160,6 +160,17 @@ void nk_store_read(const struct store *store, uint32_t address, uint8_t *out, ui
     }
 }
 
+uint32_t nk_store_next_change(const struct store *a, const struct store *b, uint32_t address,
+                              uint32_t end)
+{
+    while (address < end && store_view(a, address) == store_view(b, address)) {
+        const uint32_t leaf = address >> LEAF_SHIFT;
+        address = a->leaves[leaf] == b->leaves[leaf] ? (leaf + 1) << LEAF_SHIFT
+                                                     : address + store_block_rest(address);
+    }
+    return address < end ? address : end;
+}
+
 bool nk_store_write(struct store **store, uint32_t address, const uint8_t *data, uint32_t length)
 {
     for (uint32_t step; length; address += step, data += step, length -= step) {

@@ -51,6 +51,9 @@ static inline const uint8_t *store_view(const struct store *store, uint32_t addr
 }
 
 void nk_store_read(const struct store *store, uint32_t address, uint8_t *out, uint32_t length);
+/* The first address from `address` on whose block the two do not share; `end` if there is none. */
+uint32_t nk_store_next_change(const struct store *a, const struct store *b, uint32_t address,
+                              uint32_t end);
 
 /* These may replace *store with a copy of its own. They give NULL or false if memory runs out. */
 

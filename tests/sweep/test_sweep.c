@@ -322,7 +322,7 @@ TEST(a_second_cut_is_reproduced)
     free(whole);
 }
 
-TEST(a_workload_longer_than_the_snapshots_held_gets_every_cut)
+TEST(a_long_workload_gets_every_cut)
 {
     struct log *log = SWEEP(7000, .workload = append_records, .check = finds_records,
                             .flags = NORSWEEP_NO_TEARS, .jobs = 2);
@@ -370,7 +370,7 @@ int main(void)
         cmocka_unit_test(a_fatal_rule_fails_the_check),
         cmocka_unit_test(jobs_shards_and_single_cuts_agree),
         cmocka_unit_test(a_second_cut_is_reproduced),
-        cmocka_unit_test(a_workload_longer_than_the_snapshots_held_gets_every_cut),
+        cmocka_unit_test(a_long_workload_gets_every_cut),
         cmocka_unit_test(it_stops_at_a_count_of_failures),
         cmocka_unit_test(a_sweep_that_tries_nothing_does_not_pass),
     };
