@@ -247,9 +247,55 @@ TEST(a_full_duplex_port_programs_and_reads)
     norsim_free(chip);
 }
 
+TEST(a_busy_chip_says_so_and_counts_its_time_so_far)
+{
+    struct norsim *chip = norsim_new("S25FL016A");
+    start(chip, ERASE_BLOCK, 0, NULL, 0);
+    norsim_wait(chip, 1000000);
+    assert_true(norsim_is_busy(chip));
+    assert_in_range(norsim_total(chip, NORSIM_TOTAL_BUSY_NS), 1000000, 1000100);
+    norsim_wait(chip, 499000000);
+    assert_false(norsim_is_busy(chip));
+    assert_int_equal(norsim_total(chip, NORSIM_TOTAL_BUSY_NS), 500000000);
+    norsim_free(chip);
+}
+
+TEST(a_frame_that_a_reset_meets_stays_dead)
+{
+    struct norsim *chip = norsim_new("S25FL127S");
+    norsim_spi_select(chip);
+    norsim_spi_transfer(chip, WREN);
+    norsim_set_pin(chip, NORSIM_PIN_RESET, NORSIM_LOW);
+    norsim_wait(chip, 50000);
+    norsim_set_pin(chip, NORSIM_PIN_RESET, NORSIM_HIGH);
+    norsim_wait_ready(chip);
+    norsim_spi_deselect(chip);
+    assert_int_equal(read_register(chip, RDSR), 0x00);
+    norsim_free(chip);
+}
+
+TEST(every_listed_variant_can_be_ordered)
+{
+    const struct norsim_part *part;
+    size_t count = 0;
+    for (size_t i = 0; (part = norsim_part_at(i)) != NULL; i++) {
+        const struct norsim_variant *variant;
+        for (size_t k = 0; (variant = norsim_part_variant(part, k)) != NULL; k++, count++) {
+            struct norsim *chip = NULL;
+            assert_int_equal(norsim_create(&chip, part->name, variant->name, 0), NORSIM_OK);
+            assert_true(norsim_has_variant(chip, variant->name));
+            norsim_free(chip);
+        }
+    }
+    assert_int_equal(count, 4 + 2 * 2 + 4 * 8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_busy_chip_says_so_and_counts_its_time_so_far),
+        cmocka_unit_test(a_frame_that_a_reset_meets_stays_dead),
+        cmocka_unit_test(every_listed_variant_can_be_ordered),
         cmocka_unit_test(parts_are_found_by_name_or_ordering_code),
         cmocka_unit_test(regions_add_up_to_the_size),
         cmocka_unit_test(variants_and_pins_follow_the_package),
