@@ -208,6 +208,9 @@ static void settle_busy(struct shadow *shadow, const struct spi_command *command
         nk_shadow_says_ready(shadow);
         return;
     }
+    if (command->info.opcode == RESET) {
+        return; /* the chip itself tells of a reset that it ignores */
+    }
     char what[48];
     (void)snprintf(what, sizeof what, "%.30s (%02Xh)", command->info.name, command->info.opcode);
     nk_shadow_tell_busy(shadow, &command->info, what, "poll the status until WIP is 0");
