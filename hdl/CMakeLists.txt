@@ -3,8 +3,10 @@
 include(GNUInstallDirs)
 
 # A step crosses several files, and runs at every edge.
-include(CheckIPOSupported)
-check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION_RELEASE)
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
+  add_compile_options($<$<CONFIG:Release>:-flto>)
+  add_link_options($<$<CONFIG:Release>:-flto>)
+endif()
 
 add_library(norkit_hdl OBJECT flash.c load.c parallel.c serial.c)
 set_target_properties(norkit_hdl PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -37,9 +37,10 @@ static uint32_t host_pins(const struct flash *flash, struct wires wires)
     const unsigned ours = flash->drive.driven | NORSIM_SPI_DRIVEN(flash->serial.outputs);
     const unsigned free_lines = IO & ~ours & ~unknown;
     const unsigned fought = fought_lines(flash, wires);
+    const uint64_t at_x = flash->switches & CHECK_UNKNOWN ? x_bits(wires) & IO & ~ours : 0;
     return (levels & (SCK | CS_N | RESET_N | free_lines)) | (fought & ~flash->drive.level) |
-           NORSIM_SPI_DRIVES(free_lines | fought) |
-           (flash->switches & (CHECK_TIMING | OUTPUT_DELAYS) ? 0 : NORSIM_SPI_NO_DELAYS);
+           NORSIM_SPI_DRIVES(free_lines | fought) | NORSIM_SPI_UNKNOWN(at_x) |
+           ((flash->switches & (CHECK_TIMING | OUTPUT_DELAYS)) ? 0 : NORSIM_SPI_NO_DELAYS);
 }
 
 static uint64_t after(const struct flash *flash, uint32_t ps)

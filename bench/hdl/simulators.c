@@ -13,7 +13,7 @@
 #define VERILATOR                                                                                  \
     "verilator $(pkg-config --variable=verilator norkit-hdl) --cc --exe --build -j 0 -O3 "         \
     "-MAKEFLAGS 'OPT_FAST=-O2 OPT_GLOBAL=-O2' --Mdir $NAME.d -o ../$NAME" SOURCES
-#define TIMED VERILATOR " --timing --main -DBYTES=262144"
+#define TIMED VERILATOR " --timing --main -DBYTES=1048576"
 
 enum { IMAGE_SIZE = 1 << 20, BASELINE_SIZE = 1 << 16 };
 

@@ -20,6 +20,7 @@ localparam [63:0] WIDE_SEED = SEED;
 localparam [31:0] OFFSET = IMAGE_OFFSET;
 localparam [31:0] SWITCHES = {STOP_ON_ERROR != 0, OUTPUT_DELAYS != 0 && CAN_DELAY,
                               CHECK_UNKNOWN != 0, CHECK_CONTENTION != 0, CHECK_TIMING != 0};
+localparam HAS_PLUSARG = IMAGE_PLUSARG != "";
 /* verilator lint_on WIDTH */
 
 `ifdef VERILATOR
@@ -39,6 +40,7 @@ import "DPI-C" function int norkit_hdl_close(chandle chip);
 `define NORKIT_NOW $c64("VL_TIME_Q()")
 
 chandle handle;
+string image_path = IMAGE;
 int precision;
 reg [LINES-1:0] level = 0, driven = 0;
 /* verilator lint_off UNUSEDSIGNAL */
@@ -50,8 +52,9 @@ reg [63:0] result;
 initial begin
     precision = $c32("Verilated::threadContextp()->timeprecision()");
     units_per_tick = 10.0 ** precision * 1s;
+    if (HAS_PLUSARG) void'($value$plusargs({IMAGE_PLUSARG, "=%s"}, image_path));
     handle = norkit_hdl_open($sformatf("%m"), precision, PARALLEL, PART, VARIANTS, WIDE_SEED, TIMING,
-                            TIME_SCALE, IMAGE, OFFSET, CHIP_FILE, RULES, SWITCHES);
+                            TIME_SCALE, image_path, OFFSET, CHIP_FILE, RULES, SWITCHES);
     if (handle == null) $fatal(1, "norkit: stopped by the report above");
 end
 
@@ -103,12 +106,15 @@ end
 `else
 
 reg [(PARALLEL ? 2 * LINES : LINES - 1):0] drive;
+reg [8*4096-1:0] image_path;
 reg stop;
 
 initial begin
     drive = {2 * LINES + 1{1'bz}};
+    image_path = IMAGE;
+    if (HAS_PLUSARG) if ($value$plusargs({IMAGE_PLUSARG, "=%s"}, image_path));
     $norkit_flash(drive, errors, warnings, stop, PARALLEL, PART, VARIANTS, WIDE_SEED, TIMING,
-                  TIME_SCALE, IMAGE, OFFSET, CHIP_FILE, RULES, SWITCHES, `NORKIT_PINS);
+                  TIME_SCALE, image_path, OFFSET, CHIP_FILE, RULES, SWITCHES, `NORKIT_PINS);
     wait (stop) $fatal(1, "norkit: stopped by the report above");
 end
 

@@ -10,10 +10,16 @@ module norkit_parallel_flash #(
     input wire OE_N,
     input wire WE_N,
     input wire BYTE_N,
+    output wire RY_BY_N,  // open drain
+`ifdef VERILATOR  // which has no Z to tell an open pin by
     input tri1 WP_N,
     input tri1 RESET_N,
-    output wire RY_BY_N,  // open drain
     input tri1 VCC
+`else
+    input wire WP_N,
+    input wire RESET_N,
+    input wire VCC
+`endif
 );
     localparam PARALLEL = 1, LINES = 16, PIN_COUNT = 51;
 

@@ -5,6 +5,7 @@
     parameter TIMING = "typical",
     parameter real TIME_SCALE = 1.0,
     parameter IMAGE = "",
+    parameter IMAGE_PLUSARG = "",
     parameter IMAGE_OFFSET = 0,
     parameter CHIP_FILE = "",
     parameter RULES = "",

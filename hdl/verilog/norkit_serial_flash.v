@@ -10,8 +10,13 @@ module norkit_serial_flash #(
     inout wire SO_IO1,
     inout wire WP_N_IO2,
     inout wire HOLD_N_IO3,  // IO3/RESET# on the FL-L parts
+`ifdef VERILATOR  // which has no Z to tell an open pin by
     input tri1 RESET_N,
     input tri1 VCC
+`else
+    input wire RESET_N,
+    input wire VCC
+`endif
 );
     localparam PARALLEL = 0, LINES = 4, PIN_COUNT = 12;
 

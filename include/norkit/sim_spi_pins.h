@@ -32,6 +32,8 @@ enum {
  * host leaves is high if it is IO2 or IO3, which have pull-ups, and otherwise floats. */
 #define NORSIM_SPI_DRIVES(lines) ((uint32_t)(lines) << 4)
 #define NORSIM_SPI_DRIVEN(pins) ((pins) >> 4 & 0xFU)
+/* Undriven IO lines that are at X. One that serves as WP#, HOLD# or RESET# is then reported. */
+#define NORSIM_SPI_UNKNOWN(lines) ((uint32_t)(lines) << 24)
 
 /* Levels do not show when a host reads. One that knows may OR in what it means by this clock, with
  * `io` as for norsim_spi_send(). The checker then judges its latency and lanes too. */

@@ -82,6 +82,32 @@ static void judge_enables(struct spi_chip *spi, uint32_t pins)
     }
 }
 
+static void tell_unknown(struct spi_chip *spi, const char *pin)
+{
+    nk_report(&spi->chip, NORSIM_RULE_WRONG_LANES, NULL, spi->family->sections.protocol,
+              "%s was unknown (X) when the chip needed a level\n"
+              "the chip took it as high\n"
+              "drive it high or low",
+              pin);
+}
+
+/* An X on IO2 or IO3 is harmless unless the line is a control pin just now. */
+static void judge_unknown(struct spi_chip *spi, uint32_t before)
+{
+    const uint32_t pins = spi->wires.pins;
+    const bool selected = !(pins & NORSIM_SPI_CS_N);
+    const bool cs_moved = (pins ^ before) & NORSIM_SPI_CS_N;
+    const bool resets = spi->setup.io3_resets && !(selected && spi->setup.quad);
+    if ((pins & (cs_moved ? pins : ~before) & NORSIM_SPI_UNKNOWN(NORSIM_SPI_IO3)) &&
+        (resets || (selected && spi->setup.holds))) {
+        tell_unknown(spi, resets ? "IO3/RESET#" : "HOLD#");
+    }
+    if (cs_moved && !selected && spi->wires.wp_matters &&
+        (before & NORSIM_SPI_UNKNOWN(NORSIM_SPI_IO2))) {
+        tell_unknown(spi, "WP#");
+    }
+}
+
 static void beat(struct spi_chip *spi, uint32_t pins, bool rising)
 {
     const unsigned levels = line_levels(spi, pins);
@@ -230,6 +256,9 @@ NOT_INLINE static uint32_t change_pins(struct norsim *chip, uint64_t elapsed_ps,
         deselect_chip(spi);
     }
     follow_lines(spi, before);
+    if ((pins | before) & NORSIM_SPI_UNKNOWN(PULLED_UP)) {
+        judge_unknown(spi, before);
+    }
     if (spi->frame.phase == PHASE_DESELECTED || spi->frame.phase == PHASE_IGNORED) {
         set_outputs(spi, 0, 0, spi->family->timing.output_disable);
     }

@@ -43,7 +43,7 @@ module board (
 
 `define ZERO_DELAY .CHECK_TIMING(0), .CHECK_CONTENTION(0), .OUTPUT_DELAYS(0), .TIME_SCALE(0)
 
-    `SERIAL(0, serial, (.PART("S25FL128L"), .IMAGE("image.bin")))
+    `SERIAL(0, serial, (.PART("S25FL128L"), .IMAGE("image.bin"), .IMAGE_PLUSARG("firmware")))
     `SERIAL(1, quick_serial, (.PART("S25FL256L"), `ZERO_DELAY, .STOP_ON_ERROR(1)))
     `SERIAL(2, kept, (.CHIP_FILE("chip.bin")))
     `PARALLEL(3, parallel, (.PART("S29GL128P"), .IMAGE("image.bin")))

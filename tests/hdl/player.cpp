@@ -6,8 +6,9 @@
 
 #include "Vboard.h"
 
-int main()
+int main(int argc, char **argv)
 {
+    Verilated::commandArgs(argc, argv);
     Vboard board;
     board.socket = 7;
     std::ifstream steps("steps.txt");

@@ -1,5 +1,4 @@
 """Both modules in both simulators, against the datasheets' values."""
-import re
 import shutil
 import types
 
@@ -134,6 +133,32 @@ def test_serial_output_valid_and_disable_times(bench):
     assert host.so(disable) == ("xz" if bench.has_x else "10")
 
 
+@everywhere
+@pytest.mark.parametrize("ddr", [False, True], ids=["133MHz", "DDR-66MHz"])
+def test_quad_reads_at_full_speed(bench, ddr):
+    host = SerialHost(bench)
+    host.command("50")
+    host.command("01 00 02 60 7D")  # QUAD, and 13 cycles of latency
+    host.step(2000)
+    host.half = 7.6 if ddr else 3.77
+    host.select()
+    host.send("ED" if ddr else "EB")
+    for nibble in range(8):  # address and mode bits
+        if ddr:
+            host.step(host.half / 2, data=0, enables=15)
+            host.step(host.half / 2, sck=1 - nibble % 2)
+        else:
+            host.clock(data=0, enables=15)
+    host.step(3 * ddr)
+    for _ in range(13):
+        host.clock(enables=0)
+    edges = [host.step(host.half, sck=1 - edge % 2) for edge in range(8 if ddr else 16)]
+    host.deselect()
+    assert host.play() == ""
+    looks = edges if ddr else edges[1::2]  # at 133 MHz, tV is most of a period
+    assert "".join(f"{int(host.seen[look], 2):x}" for look in looks) == IMAGE[:4].hex()
+
+
 @on("icarus-ns", "icarus-fs")
 def test_serial_output_hold_time(bench):
     host = SerialHost(bench)
@@ -152,8 +177,8 @@ def test_a_report_has_the_instance_and_the_time(bench):
     host.select()
     host.send("20")
     time = host.time - host.half
-    assert re.match(rf"(player\.)?board\.serial\.flash: error\[write-not-enabled\] at {time} ns: SE",
-                    host.play())
+    assert host.play().removeprefix("player.").startswith(
+        f"board.serial.flash: error[write-not-enabled] at {time} ns: SE")
     assert host.errors == 1
 
 
@@ -235,13 +260,28 @@ def test_serial_unknowns_that_matter(bench, lines, report):
 
 
 @with_x
+def test_an_unknown_hold_or_write_protect(bench):
+    host = SerialHost(bench, KEPT, hold_n="x")
+    host.command("05", 1)
+    assert "HOLD# was unknown (X)" in host.play() and host.errors == 1
+    for is_guarded in False, True:  # by SRWD, which the first round sets
+        host = SerialHost(bench, KEPT)
+        host.command("06")
+        host.select()
+        for bit in f"{0x0180:016b}":
+            host.clock(data="x0" + bit, enables=5)
+        host.deselect()
+        assert ("WP# was unknown (X)" in host.play()) == is_guarded
+
+
+@with_x
 def test_serial_unknowns_that_do_not(bench):
-    host = SerialHost(bench, cs_n="x", sck="x", data="xxxx", enables=1, reset_n="z")
+    host = SerialHost(bench, cs_n="x", sck="x", data="xxxx", enables=13, reset_n="z")
     host.step(100, cs_n=1)
     host.step(100, sck=0)
     host.select()
     host.send("03 000000")
-    looks = [host.clock(data="x") for _ in range(8)]
+    looks = [host.clock(data="xxxx", enables=13) for _ in range(8)]
     assert (host.play(), host.answer(looks)) == ("", "5A")
 
 
@@ -336,6 +376,22 @@ def test_parallel_unknowns_that_matter(bench, lines, report):
 
 
 @with_x
+def test_the_check_of_unknowns_can_be_turned_off(bench):
+    host = ParallelHost(altered(bench.folder, "parallel", CHECK_UNKNOWN=0))
+    look = host.read("x")
+    assert (host.play(), host.dq(look)) == ("", "x" * 16)
+
+
+def test_autoselect_by_high_voltage(files):
+    (files / "vid.v").write_text(
+        "module vid; initial #0 player.board.parallel.flash.vid_on_a9 = 1; endmodule\n")
+    command = icarus(files, *timescale("ns"), *SOURCES, files / "vid.v")
+    host = ParallelHost(types.SimpleNamespace(command=command, folder=files))
+    look = host.read(1)
+    assert (host.play(), host.dq(look)) == ("", 0x227E)
+
+
+@with_x
 def test_parallel_unknowns_that_do_not(bench):
     host = ParallelHost(bench, ce_n="x", oe_n="x", we_n="x", address="x" * 26, wp_n="z")
     host.step(100, ce_n=1)
@@ -364,6 +420,15 @@ def test_images(files, name, contents, offset, expected):
     host = SerialHost(altered(files, IMAGE=name, IMAGE_OFFSET=offset))
     looks = host.command("03 000000", 6)
     assert (host.play(), host.answer(looks)) == ("", expected)
+
+
+@everywhere
+def test_an_image_named_at_run_time(bench):
+    (bench.folder / "other.hex").write_text("12 34")
+    bench.command = [*bench.command, "+firmware=other.hex"]
+    host = SerialHost(bench)
+    looks = host.command("03 000000", 3)
+    assert (host.play(), host.answer(looks)) == ("", "12 34 FF")
 
 
 @pytest.mark.parametrize("parameters, text, cause", [
@@ -406,7 +471,8 @@ def test_the_seed_gives_the_unique_id_of_a_script(files):
     host = SerialHost(altered(files, SEED=7))
     looks = host.command("4B 00000000", 8)
     host.play()
-    (files / "id.nor").write_text(f"part S25FL128L\nspi 4B dummy:32 read:8 = {host.answer(looks)}\n")
+    script = f"part S25FL128L\nspi 4B dummy:32 read:8 = {host.answer(looks)}\n"
+    (files / "id.nor").write_text(script)
     norkit("run", files / "id.nor", "--seed", 7)
     norkit("run", files / "id.nor", "--seed", 8, status=1)
 
