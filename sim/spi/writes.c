@@ -141,7 +141,7 @@ static bool undoes_last_write(struct spi_chip *spi, const struct work *work, con
                                   {0}};
     for (uint32_t i = 0; i < work->length; i++) {
         next->before[i] = field_byte(spi, work->address + i);
-        next->length = data[i] & ~next->before[i] ? 0 : next->length;
+        next->length = (data[i] & ~next->before[i]) ? 0 : next->length;
     }
     return last.field == work->address && last.length == work->length &&
            last.array_writes == next->array_writes && memcmp(last.before, data, last.length) == 0;

@@ -154,7 +154,7 @@ static void check(struct trial trial, bool wren, int bytes, int64_t hz, enum nor
     norsim_spi_deselect(chip);
     if ((norsim_report_count(chip, rule) != 0) != breaks) {
         fail_msg("%s, %02Xh with %d bytes: %s is %s", norsim_part_of(chip)->name, trial.opcode,
-                 bytes, norsim_rule_at(rule)->name, breaks ? "missing" : "reported");
+                 bytes, norsim_rule_at((size_t)rule)->name, breaks ? "missing" : "reported");
     }
     norsim_free(chip);
 }

@@ -148,7 +148,7 @@ TEST(each_operation_takes_its_time)
     };
     for (size_t i = 0; i < 2 * COUNT_OF(rows); i++) {
         struct norsim *chip = norsim_new(rows[i / 2].part);
-        norsim_set(chip, NORSIM_OPT_MAX_TIMING, i % 2);
+        norsim_set(chip, NORSIM_OPT_MAX_TIMING, i % 2 == 1);
         norsim_set_pin(chip, NORSIM_PIN_WP, rows[i / 2].wp);
         play(chip, rows[i / 2].cycles);
         assert_ready_after(chip, 1000 * (i % 2 ? rows[i / 2].max_us : rows[i / 2].typical_us));

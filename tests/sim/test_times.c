@@ -109,7 +109,7 @@ TEST(each_command_takes_its_time)
         const uint64_t expected = i % 2 ? row->max : row->typical;
         struct norsim *chip = NULL;
         assert_int_equal(norsim_create(&chip, row->part, row->variants, 0), NORSIM_OK);
-        norsim_set(chip, NORSIM_OPT_MAX_TIMING, i % 2);
+        norsim_set(chip, NORSIM_OPT_MAX_TIMING, i % 2 == 1);
         const uint64_t began = play(chip, row->frames);
         norsim_wait_ready(chip);
         const uint64_t took = norsim_time(chip) - began;
