@@ -19,15 +19,16 @@ struct saved_range {
 
 /* Not memcpy(), which a sanitizer would stop at the gaps between globals. Writing only what differs
  * also leaves untouched pages shared. */
-__attribute__((no_sanitize("address", "thread"))) static void
+__attribute__((no_sanitize("address", "thread", "undefined"))) static void
 copy_changes(unsigned char *to, const unsigned char *from, size_t size)
 {
+    typedef uint64_t __attribute__((may_alias, aligned(1))) word;
     enum { CHUNK = 128 };
     for (size_t at = 0; at < size; at += CHUNK) {
         const size_t length = size - at < CHUNK ? size - at : CHUNK;
-        unsigned char differs = length < CHUNK;
-        for (size_t i = 0; length == CHUNK && i < CHUNK; i++) {
-            differs |= to[at + i] ^ from[at + i];
+        uint64_t differs = length < CHUNK;
+        for (size_t i = 0; length == CHUNK && i < CHUNK; i += sizeof(word)) {
+            differs |= *(const word *)(to + at + i) ^ *(const word *)(from + at + i);
         }
         for (size_t i = at; differs && i < at + length; i++) {
             if (to[i] != from[i]) {

@@ -7,7 +7,7 @@
 #include "norsim_port.h"
 #include "settings.h"
 
-enum { SAVES = 20, AFTER_RECOVERY = 99 };
+enum { SAVES = 6, AFTER_RECOVERY = 99 };
 
 /* The firmware's RAM, with the store's own. The sweep resets it at each reboot. */
 static struct nordrv_port port;

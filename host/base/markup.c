@@ -20,7 +20,7 @@ void print_markup_text(FILE *out, const char *text)
         if (character < 0x80 && strchr("<>&\"'\r", (int)character)) {
             fprintf(out, "&#%u;", (unsigned)character);
         } else {
-            char bytes[4];
+            char bytes[4] = {0};
             fwrite(bytes, 1, utf8_encode(is_allowed(character) ? character : 0xFFFD, bytes), out);
         }
     }

@@ -40,9 +40,13 @@ struct quantity format_roughly(double value)
 struct quantity format_share(uint64_t part, uint64_t whole)
 {
     const double percent = 100.0 * (double)part / (double)whole;
-    return part && percent < 0.1            ? (struct quantity){"&lt; 0.1%"}
-           : part < whole && percent > 99.9 ? (struct quantity){"&gt; 99.9%"}
-                                            : with_unit(percent, "%");
+    if (part && percent < 0.1) {
+        return (struct quantity){"&lt; 0.1%"};
+    }
+    if (part < whole && percent > 99.9) {
+        return (struct quantity){"&gt; 99.9%"};
+    }
+    return with_unit(percent, "%");
 }
 
 struct quantity format_bytes(uint64_t bytes)

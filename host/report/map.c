@@ -110,10 +110,8 @@ static void print_cells(FILE *out, const struct survey *survey, const struct sca
             columns);
     for (uint32_t i = 0; i < count; i++) {
         if (i % columns == 0 && count > MOST_LABELLED_CELLS) {
-            fprintf(out, "\n<b>%s</b>",
-                    i / columns % label_step
-                        ? ""
-                        : format_address(survey->chip, survey->sectors[i].offset).text);
+            const struct quantity address = format_address(survey->chip, survey->sectors[i].offset);
+            fprintf(out, "\n<b>%s</b>", i % (columns * label_step) == 0 ? address.text : "");
         }
         print_cell(out, survey, scale, &survey->sectors[i]);
     }

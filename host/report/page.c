@@ -89,9 +89,9 @@ static void print_tiles(FILE *out, const struct page *page)
     end_tile(out);
 
     begin_tile(out, "In use", false);
-    fprintf(out, "%s</strong><p>%s of the chip; %s protected", format_bytes(survey->used).text,
+    fprintf(out, "%s</strong><p>%s full; %s protected", format_bytes(survey->used).text,
             format_share(survey->used, part->size).text,
-            survey->protected_bytes ? format_bytes(survey->protected_bytes).text : "none is");
+            survey->protected_bytes ? format_bytes(survey->protected_bytes).text : "none");
     end_tile(out);
 
     begin_tile(out, "Torn by a cut", survey->torn_count > 0);

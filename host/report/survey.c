@@ -1,6 +1,7 @@
 #include "host/report/survey.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static uint32_t erases_at(const struct norsim *chip, const char *field, uint32_t offset)
 {
@@ -28,7 +29,8 @@ static struct sector read_sector(struct norsim *chip, const struct norsim *befor
     for (uint32_t at = offset; at < offset + sector.size; at += NORSIM_WEAR_UNIT) {
         uint8_t bytes[NORSIM_WEAR_UNIT];
         norsim_peek(chip, at, bytes, sizeof bytes);
-        for (size_t i = 0; i < sizeof bytes; i++) {
+        const bool is_blank = bytes[0] == 0xFF && memcmp(bytes, bytes + 1, sizeof bytes - 1) == 0;
+        for (size_t i = 0; !is_blank && i < sizeof bytes; i++) {
             sector.used += bytes[i] != 0xFF;
         }
         sector.erases = larger(sector.erases, erases_at(chip, NULL, at));

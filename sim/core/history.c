@@ -134,10 +134,10 @@ static const uint8_t *take_patch(const struct norsim_history *history, size_t *o
     return data;
 }
 
-static struct flaws *flaws_in(const uint8_t *data)
+static struct flaws *flaws_in(const void *data)
 {
-    struct flaws *flaws = NULL;
-    memcpy(&flaws, data, sizeof(struct flaws *));
+    void *flaws = NULL;
+    memcpy(&flaws, data, sizeof flaws);
     return flaws;
 }
 

@@ -7,3 +7,7 @@ target_link_libraries(sweep_board PUBLIC norkit::sweep norsim_port)
 
 norkit_c_tests(sweep_board sweep_firmware)
 norkit_python_tests()
+
+# Each trial frees a few blocks, and the sanitizer's usual 256 MB quarantine makes that slow.
+get_directory_property(tests TESTS)
+set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT ASAN_OPTIONS=quarantine_size_mb=4)

@@ -62,7 +62,7 @@ def test_jobs_and_shards_give_the_same_images_and_a_seed_others():
 @pytest.mark.parametrize("vandal", ['echo x >>"$0"', 'rm "$0" "$0.norkit"', 'ln -f "$0" mine',
                                     'printf x | dd of="$0" conv=notrunc; chmod 400 "$0"'])
 def test_what_a_command_does_to_its_image_does_not_last(vandal):
-    assert log("--random 0", vandal) == log("--random 0")
+    assert log("--tears none", vandal) == log("--tears none")
 
 
 def test_failures_are_kept_reported_and_reproduced(monkeypatch):
@@ -90,7 +90,7 @@ def test_the_starting_chip_is_used_and_not_changed():
     pathlib.Path("old.bin").write_bytes(b"old!" * 32768)
     norkit("create", "chip.bin", "--part", "S25FL001D", "--from", "old.bin")
     before = [path.read_bytes() for path in sorted(pathlib.Path().glob("chip.bin*"))]
-    sweep("--chip chip.bin --random 0", "cmp", "-n", "32768", "old.bin")
+    sweep("--chip chip.bin --tears none", "cmp", "-n", "32768", "old.bin")
     assert "sidecar" in sweep("--chip chip.bin --junit chip.bin.norkit", "true", status=2).stderr
     assert before == [path.read_bytes() for path in sorted(pathlib.Path().glob("chip.bin*"))]
 

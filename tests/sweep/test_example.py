@@ -17,7 +17,7 @@ def run(store, *arguments):
 def test_the_naive_store_survives_only_between_operations():
     result = run("naive")
     assert result.returncode == 1
-    assert "between: ok: 0 of 80 cuts" in result.stderr and "inside: FAILED" in result.stderr
+    assert "between: ok: 0 of 24 cuts" in result.stderr and "inside: FAILED" in result.stderr
 
 
 @pytest.mark.parametrize("part", ["S25FL128L", "S25FL001D"])

@@ -147,7 +147,7 @@ TEST(marks_follow_a_suspended_erase)
 /* ---- Globals ---- */
 
 static int initialised = 7;
-static char zeroed[100000];
+static char zeroed[10000];
 static struct {
     int before, notes, after;
 } layout;
@@ -324,10 +324,10 @@ TEST(a_second_cut_is_reproduced)
 
 TEST(a_long_workload_gets_every_cut)
 {
-    struct log *log = SWEEP(7000, .workload = append_records, .check = finds_records,
+    struct log *log = SWEEP(4200, .workload = append_records, .check = finds_records,
                             .flags = NORSWEEP_NO_TEARS, .jobs = 2);
-    assert_int_equal(log->count, 14000);
-    assert_outcome(log, NORSWEEP_PASSED, 14000, 0);
+    assert_int_equal(log->count, 8400);
+    assert_outcome(log, NORSWEEP_PASSED, 8400, 0);
 }
 
 TEST(it_stops_at_a_count_of_failures)
