@@ -11,7 +11,7 @@
 enum {
     MAX_TEXT_LINE = 4 << 20,
     MAX_NAME_BYTES = 8 << 20,
-    MEMO_CHANGES = 768 << 10,
+    MEMO_BYTES = (16 << 20) - 64,
     LINES_TO_TELL_BY = 50
 };
 
@@ -152,7 +152,7 @@ void capture_close(struct capture *capture)
     }
     buffer_free(&capture->channels);
     free(capture->window.changes);
-    free(capture->memo);
+    buffer_free(&capture->memo);
     free(capture->name);
     free(capture);
 }
@@ -242,8 +242,8 @@ bool capture_add(struct capture *capture, uint64_t ps, uint64_t levels, uint64_t
         unknown == capture->last.unknown) {
         return true;
     }
-    if (capture->memo_count++ < MEMO_CHANGES) {
-        capture->memo[capture->memo_count - 1] = change;
+    if (capture->memo.length < MEMO_BYTES) {
+        buffer_add(&capture->memo, &change, sizeof change);
     }
     return add_change(capture, change);
 }
@@ -251,15 +251,17 @@ bool capture_add(struct capture *capture, uint64_t ps, uint64_t levels, uint64_t
 static bool run_reader(struct capture *capture, const struct wiring *wiring, struct error *error)
 {
     if (capture->memo_is_whole && memcmp(wiring, &capture->memo_wiring, sizeof *wiring) == 0) {
-        for (size_t i = 0; i < capture->memo_count && add_change(capture, capture->memo[i]);) {
-            i++;
+        const struct change *changes = (const void *)capture->memo.data;
+        for (size_t i = 0; i < capture->memo.length / sizeof *changes && !capture->stopped; i++) {
+            add_change(capture, changes[i]);
         }
         return true;
     }
-    capture->memo_count = 0;
+    buffer_truncate(&capture->memo, 0);
     capture->memo_wiring = *wiring;
     const bool ok = capture->format->read(capture, wiring, error);
-    capture->memo_is_whole = ok && !capture->stopped && capture->memo_count <= MEMO_CHANGES;
+    capture->memo_is_whole =
+        ok && !capture->stopped && capture->memo.length < MEMO_BYTES && !capture->memo.failed;
     return ok;
 }
 
@@ -269,9 +271,8 @@ bool capture_read(struct capture *capture, const struct wiring *wiring, window_f
     struct window *window = &capture->window;
     if (!window->changes) {
         window->changes = malloc(WINDOW_CHANGES * sizeof *window->changes);
-        capture->memo = malloc(MEMO_CHANGES * sizeof *capture->memo);
     }
-    if (!window->changes || !capture->memo) {
+    if (!window->changes) {
         return FAIL_MEMORY(error);
     }
     *window = (struct window){

@@ -142,11 +142,6 @@ static bool find_first_row(struct capture *capture, struct buffer *row, struct e
             csv->first_row = line.number;
             return !row->failed || FAIL_MEMORY(error);
         }
-        if (csv->columns > 1 && strlen(csv->fields[0]) > 18 && csv->fields[0][10] == 'T') {
-            return FAIL(error,
-                        "%s:%" PRIu64 ": '%.40s' is a date; export it without ISO 8601 times",
-                        capture->name, line.number, csv->fields[0]);
-        }
         if (csv->columns > 1) {
             buffer_truncate(&csv->header, 0);
             buffer_add_text(&csv->header, line.text);
@@ -304,6 +299,9 @@ static bool read_time(struct capture *capture, uint64_t row, uint64_t *ps, struc
     const char *field = csv->clock == BY_ROW ? "" : csv->fields[csv->time_column];
     int64_t time = (int64_t)row;
     const char *end = csv->clock == BY_ROW ? "" : scan_decimal(field, csv->shift, &time);
+    if (end && *end == '-' && strchr(end, 'T')) {
+        return FAIL(error, "'%.40s' is a date; export it without ISO 8601 times", field);
+    }
     if (!end || *end) {
         return FAIL(error, "'%.40s' is no time, or is past the limit, 106 days", field);
     }

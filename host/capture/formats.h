@@ -39,8 +39,7 @@ struct capture {
     bool begun, stopped;
 
     /* All the changes of the last read, if they were few, so that the next need not parse. */
-    struct change *memo;
-    size_t memo_count;
+    struct buffer memo;
     bool memo_is_whole;
     struct wiring memo_wiring;
 };

@@ -35,9 +35,9 @@ static void play(struct replay *replay, const struct change *change)
     if (selected && (before & LINE(LINE_CS))) {
         replay->frame_began_ps = change->ps;
         replay->frame_at = replay->at;
-        if ((levels ^ replay->told_levels) & NORSIM_SPI_IO2) {
+        if ((before ^ replay->told_levels) & NORSIM_SPI_IO2) {
             replay->told_levels ^= NORSIM_SPI_IO2;
-            replay_tell_pin(replay, "WP", levels & NORSIM_SPI_IO2);
+            replay_tell_pin(replay, "WP", before & NORSIM_SPI_IO2);
         }
     }
     const uint32_t pins = ((uint32_t)levels & NORSIM_SPI_IO) | replay->missing |

@@ -282,6 +282,12 @@ void nk_shadow_prepare(struct shadow *shadow)
     if (spi->continuous || !shadow_look(shadow, 0, &frame) || frame.clocks < 2) {
         return;
     }
+    /* The end of a register write may be the start of QPI, or its end. */
+    if (chip_busy(&spi->chip) && chip_operation(&spi->chip)->work.kind == NORSIM_REWRITE &&
+        (!command_in(spi, &frame) || nk_glimpse_is_quad(&frame) != spi->setup.qpi) &&
+        status_in(spi, &frame) < 0 && !nk_shadow_is_too_soon(shadow)) {
+        nk_shadow_says_ready(shadow);
+    }
     if (!(shadow->knows & KNOWS_INTERFACE)) {
         settle_interface(shadow, &frame);
     }

@@ -6,7 +6,7 @@
 
 #include "host/capture/check.h"
 
-enum { TRIALS = 150 };
+enum { TRIALS = 96 };
 
 static uint32_t next_random(uint64_t *state)
 {

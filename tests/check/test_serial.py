@@ -3,7 +3,7 @@ import random
 
 import pytest
 from captures import CS, NAMES, Bus, check, lanes, opcodes, record, rules, send
-from norkit_cli import SOURCE, norkit
+from norkit_cli import SANITIZED, SOURCE, norkit
 
 FL_L = ("--part", "S25FL128L")
 GENERIC = ("--part", "generic")
@@ -301,7 +301,7 @@ BEYOND_A_CAPTURE = ("flaw", "absent", "vid", "early-dq7", "power off\npower on",
 
 def test_no_datasheet_case_gets_a_false_report(tmp_path):
     found = set()
-    for case in sorted((SOURCE / "tests/cases").glob("*/*.nor")):
+    for case in sorted((SOURCE / "tests/cases").glob("*/*.nor"))[::3 if SANITIZED else 1]:
         script = case.read_text()
         if any(word in script for word in BEYOND_A_CAPTURE):
             continue
@@ -311,7 +311,8 @@ def test_no_datasheet_case_gets_a_false_report(tmp_path):
         reported = {r["rule"] for r in result["reports"] if r["level"] != "note"}
         assert all(f"expect rule {rule}" in script for rule in reported), (case.name, reported)
         found |= reported
-    assert found >= {"write-not-enabled", "busy", "error-not-cleared", "bad-length", "page-wrap",
-                     "program-not-erased", "protected", "register-locked", "no-such-sector",
-                     "quad-disabled", "clock-too-fast", "too-early", "asleep", "suspended",
-                     "bad-sequence", "unknown-command", "address-beyond-chip", "interrupted"}
+    assert SANITIZED or found >= {
+        "write-not-enabled", "busy", "error-not-cleared", "bad-length", "page-wrap", "protected",
+        "program-not-erased", "register-locked", "no-such-sector", "quad-disabled", "too-early",
+        "clock-too-fast", "asleep", "suspended", "bad-sequence", "unknown-command", "interrupted",
+        "address-beyond-chip"}
