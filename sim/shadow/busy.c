@@ -184,19 +184,18 @@ bool nk_shadow_is_too_soon(struct shadow *shadow)
     if (!is_endless(operation)) {
         return now + shadow->resolution_ps / 1000 + 1 < operation->ends_at;
     }
+    const bool has_times = !shadow->generic && operation->work.length;
+    const bool is_early =
+        has_times && time_run(operation, now) < typical_time(chip, &operation->work) / 100 * 99;
     if (operation->suspends_at != NEVER) {
         /* Only the serial datasheets give one figure for the latency. */
-        return chip->part->info.bus == NORSIM_BUS_SPI &&
+        return chip->part->info.bus == NORSIM_BUS_SPI && (is_early || !has_times) &&
                now + shadow->resolution_ps / 1000 + 1 < operation->suspends_at;
     }
-    const uint64_t typical = shadow->generic || !operation->work.length
-                                 ? ENDLESS
-                                 : typical_time(chip, &operation->work) / 100 * 99;
     if (doubts->disturbed || doubts->may_be_refused || doubts->polled_unseen) {
         return false;
     }
-    return (doubts->said_busy && now - doubts->asked_at < NO_WAIT_NS) ||
-           (typical != ENDLESS && time_run(operation, now) < typical);
+    return is_early || (doubts->said_busy && now - doubts->asked_at < NO_WAIT_NS);
 }
 
 void nk_shadow_before_reset(struct shadow *shadow)

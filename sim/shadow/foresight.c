@@ -228,7 +228,7 @@ static void settle_operation(struct shadow *shadow, const struct spi_command *co
     const bool suspends = opcode == SUSPEND || opcode == SUSPEND_PROGRAM;
     const bool resumes = opcode == RESUME || opcode == RESUME_PROGRAM;
     const int tag = operation->work.tag;
-    if (!(command->flags & BUSY) || (resets && tag && tag == spi->family->unstoppable_tag) ||
+    if (!(command->flags & BUSY) ||
         (resumes && (spi->chip.state.depth > 1 || operation->suspends_at != NEVER))) {
         settle_busy(shadow, command, frame);
     } else if (resets) {

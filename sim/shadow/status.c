@@ -63,13 +63,18 @@ void nk_shadow_adopt_status(struct shadow *shadow, uint8_t status, int errors)
 
 void nk_shadow_adopt_suspended(struct shadow *shadow, bool suspended)
 {
-    struct norsim *chip = shadow->chip;
-    const struct operation *operation = chip_operation(chip);
-    if (operation && suspended && chip_busy(chip) && operation->suspends_at != NEVER) {
+    struct operation *operation = chip_operation(shadow->chip);
+    if (!operation || operation->suspends_at == NEVER) {
+        return;
+    }
+    if (suspended && !operation->suspended) {
         nk_shadow_says_ready(shadow);
-    } else if (operation && !suspended && operation->suspended) {
+    } else if (!suspended && (operation->suspended || !nk_shadow_is_too_soon(shadow))) {
         /* It ended before the suspend could act. */
-        nk_resume(chip);
+        if (operation->suspended) {
+            nk_resume(shadow->chip);
+        }
+        operation->suspends_at = NEVER;
         nk_shadow_says_ready(shadow);
     }
 }
