@@ -56,6 +56,7 @@ struct failure {
 struct batch {
     struct norsweep *sweep;
     size_t count, told;
+    bool has_failures;
     struct shared *shared;
     struct failure **failures; /* by index: those not yet told, the latest first */
     struct worker workers[MOST_JOBS];
@@ -191,6 +192,7 @@ static void keep_failure(struct batch *batch, const struct trial *trial)
     }
     *failure = (struct failure){batch->failures[index], *trial};
     batch->failures[index] = failure;
+    batch->has_failures = true;
 }
 
 /* False once the worker has closed its end. */
@@ -277,7 +279,7 @@ static struct failure *reversed(struct failure *list)
 static void tell_cut(struct batch *batch, size_t index)
 {
     struct norsweep *sweep = batch->sweep;
-    struct failure *failure = reversed(batch->failures[index]);
+    struct failure *failure = batch->has_failures ? reversed(batch->failures[index]) : NULL;
     if (!sweep->stopped) {
         sweep->totals.trials += atomic_load(&batch->shared->trials[index]);
     }

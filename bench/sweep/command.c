@@ -1,5 +1,5 @@
-/* `norkit sweep -- true` on a script ten times as long, and on a chip a thousand times as large.
- * The argument is the norkit command. */
+/* `norkit sweep -- true` on a script ten times as long, on a chip a thousand times as large, and
+ * with two jobs. The argument is the norkit command. */
 #define _GNU_SOURCE
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,12 +8,13 @@
 
 #include "harness.h"
 
-enum { PROGRAMS = 100, ROUNDS = 3 };
+enum { PROGRAMS = 50, ROUNDS = 3 };
 
 struct job {
     const char *norkit;
     int is_parallel;
     unsigned programs;
+    const char *jobs;
 };
 
 static void write_script(FILE *out, const struct job *job)
@@ -41,7 +42,8 @@ static void sweep(const struct job *job)
     if (pid == 0) {
         dup2(fileno(script), STDIN_FILENO);
         if (freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr)) {
-            execl(job->norkit, "norkit", "sweep", "-", "--", "true", "{}", (char *)NULL);
+            execl(job->norkit, "norkit", "sweep", "-", "--jobs", job->jobs, "--", "true", "{}",
+                  (char *)NULL);
         }
         _exit(EXIT_FAILURE);
     }
@@ -69,16 +71,17 @@ int main(int argc, char **argv)
     if (argc != 2) {
         return EXIT_FAILURE;
     }
-    const struct job usual = {argv[1], 0, PROGRAMS};
-    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` among 1,000 operations",
-                                         "among 100", work, baseline,
-                                         (struct job[]){{argv[1], 0, 10 * PROGRAMS}, usual},
-                                         BENCH_TIME_AT_MOST, 1.5, ROUNDS},
+    const struct job usual = {argv[1], 0, PROGRAMS, "1"};
+    struct job longer[] = {{argv[1], 0, 10 * PROGRAMS, "1"}, usual};
+    struct job larger[] = {{argv[1], 1, PROGRAMS, "1"}, usual};
+    struct job parallel[] = {{argv[1], 0, PROGRAMS, "2"}, usual};
+    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` among 500 operations",
+                                         "among 50", work, baseline, longer, BENCH_TIME_AT_MOST,
+                                         1.5, ROUNDS},
                      10);
-    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` on an S29GL01GP",
-                                         "on an S25FL001D", work, baseline,
-                                         (struct job[]){{argv[1], 1, PROGRAMS}, usual},
-                                         BENCH_TIME_AT_MOST, 1.5, ROUNDS},
-                     1);
+    bench_run(&(struct bench_row){"A trial of `norkit sweep` on an S29GL01GP", "on an S25FL001D",
+                                  work, baseline, larger, BENCH_TIME_AT_MOST, 1.5, ROUNDS});
+    bench_run(&(struct bench_row){"`norkit sweep` with two jobs", "one job", work, baseline,
+                                  parallel, BENCH_RATE_AT_LEAST, 1.8, ROUNDS});
     return 0;
 }

@@ -153,7 +153,7 @@ bool results_add(struct results *results, const struct outcome *outcome, struct 
         fprintf(results->out, "%s:%" PRIu64 ": %scut %" PRIu64 " failed%s: %s; %s\n%s",
                 results->script_name, outcome->line, palette->red, cut->number, palette->reset,
                 cut->failure, what, results->failed++ < SHOWN_IN_FULL ? buffer_text(&details) : "");
-        fflush(results->out);
+        ok = (fflush(results->out) == 0 || FAIL_ERRNO(error, "cannot write the results")) && ok;
     }
     junit_add(&results->junit, name, cut->failure, buffer_text(&details));
     buffer_free(&image);

@@ -248,11 +248,18 @@ static bool count_cuts(struct script_sweep *run, struct norsweep_totals *plan, s
     return (!run->lines.failed || FAIL_MEMORY(error)) && script_rewind(run->script, error);
 }
 
+static void do_nothing(int signal_number)
+{
+    (void)signal_number;
+}
+
 bool sweep_script(const struct sweep_request *request, struct error *error)
 {
     struct script_sweep run = {.request = request};
     struct norsweep_totals plan;
     signal(SIGCHLD, SIG_DFL); /* if it were ignored, exit statuses would be lost */
+    /* So that `| head` still cleans up. Unlike SIG_IGN, a handler is not inherited. */
+    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = do_nothing}, NULL);
     unsetenv("NORSWEEP_CUT");
     bool ok = count_cuts(&run, &plan, error);
     stop_catch_signals();

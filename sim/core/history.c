@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { GRAIN = 32, STRIDE = 1024 };
+enum { GRAIN = 8, STRIDE = 1024 };
 enum patch_kind { PATCH_STATE, PATCH_CELLS, PATCH_BLANK, PATCH_FLAWS, PATCH_END };
 
 /* `length` bytes follow it in the log, unless they are blank. */
@@ -56,7 +56,9 @@ static void add_patch(struct norsim_history *history, struct patch patch, const 
 
 static bool differ(const uint8_t *a, const uint8_t *b, size_t at, size_t length, size_t size)
 {
-    return memcmp(a + at, b + at, length < size - at ? length : size - at) != 0;
+    /* With a constant length, the compiler does a grain in line. */
+    return length <= size - at ? memcmp(a + at, b + at, length) != 0
+                               : memcmp(a + at, b + at, size - at) != 0;
 }
 
 static void add_differences(struct norsim_history *history, enum patch_kind kind, size_t base,
