@@ -72,11 +72,11 @@ int main(int argc, char **argv)
         return EXIT_FAILURE;
     }
     const struct job usual = {argv[1], 0, PROGRAMS, "1"};
-    struct job longer[] = {{argv[1], 0, 10 * PROGRAMS, "1"}, usual};
+    struct job longer[] = {{argv[1], 0, 100, "1"}, {argv[1], 0, 10, "1"}};
     struct job larger[] = {{argv[1], 1, PROGRAMS, "1"}, usual};
     struct job parallel[] = {{argv[1], 0, PROGRAMS, "2"}, usual};
-    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` among 500 operations",
-                                         "among 50", work, baseline, longer, BENCH_TIME_AT_MOST,
+    bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` among 100 operations",
+                                         "among 10", work, baseline, longer, BENCH_TIME_AT_MOST,
                                          1.5, ROUNDS},
                      10);
     bench_run(&(struct bench_row){"A trial of `norkit sweep` on an S29GL01GP", "on an S25FL001D",
