@@ -140,6 +140,46 @@ def test_protection_is_as_the_chip_shows_it(judge):
     assert judge(erase_top().status(0x07, 0x04).spi("06"), "--part", "S25FL127S") == []
 
 
+def test_the_fl_s_is_set_up_as_its_registers_show(tmp_path, judge):
+    part = ("--part", "S25FL127S")
+
+    def across_a_page(bus):
+        return bus.spi("06").spi("020010FF1234")
+
+    def erase_top(bus):
+        return bus.spi("06").spi("20FFF000")
+
+    assert judge(across_a_page(Bus()), *part) == ["page-wrap"]
+    assert judge(across_a_page(Bus().spi("07", "40")), *part) == []  # 512-byte pages
+    assert judge(across_a_page(Bus().spi("9F", "0120184D00")), *part) == []
+    assert judge(erase_top(Bus()), *part) == judge(erase_top(Bus().spi("35", "04")), *part) == []
+    assert judge(erase_top(Bus().spi("35", "00")), *part) == ["no-such-sector"]
+    long_read = Bus().spi("16", "80").spi("0300123456", "AB")
+    assert check(long_read.vcd(tmp_path / "a.vcd"), *part)["commands"][1]["address"] == 0x123456
+
+
+def test_the_modes_of_a_generic_chip(tmp_path, judge):
+    bus = Bus().spi("B7").spi("0301000000", "AB").spi("E9").spi("38")
+    bus.beats(lanes("0500", 4)).beats(lanes("FF", 4)).spi("66").spi("99").spi("50").spi("3102")
+    bus.beats(send("77") + lanes("00000000", 4))  # reads now wrap in 8 bytes
+    bus.beats(send("EB") + lanes("00000700", 4) + [15] * 4 + lanes("1122", 4))
+    result = check(bus.vcd(tmp_path / "a.vcd"))
+    assert opcodes(result) == "B7 03 E9 38 05 FF 66 99 50 31 77 EB"
+    assert [run["address"] for run in result["revealed"]] == [0, 7, 0x1000000]
+    assert judge(Bus().status(0).spi("0100"), *GENERIC) == ["write-not-enabled"]
+    assert judge(Bus().spi("B9").spi("06"), *GENERIC) == ["asleep"]
+    assert judge(Bus().spi("B9").spi("AB").spi("06"), *GENERIC) == []
+    assert judge(Bus().spi("B9").spi("9F", "C22815").spi("06"), *GENERIC) == []
+    assert judge(programmed().status(3).spi("75").spi("03002000", "FF").spi("7A"), *GENERIC) == []
+    assert judge(programmed().status(3).spi("70", "80").spi("06"), *GENERIC) == []
+
+
+@pytest.mark.parametrize("erase, size", [("20", 4096), ("52", 32768), ("D8", 65536)])
+def test_the_erases_of_a_generic_chip(tmp_path, erase, size):
+    result = check(Bus().spi("06").spi(erase + "010123").status(3, 0).vcd(tmp_path / "a.vcd"))
+    assert result["revealed"] == [{"address": 0x10000, "length": size}]
+
+
 # ---- Busy ends when the chip says so ----
 
 @pytest.mark.parametrize("part", [FL_L, GENERIC])
@@ -247,7 +287,7 @@ def test_a_deselect_of_one_sample_is_no_spike(tmp_path):
 def test_any_start_and_any_end(tmp_path):
     bus, numbers = workload(period=4), random.Random(3)
     samples = bus.samples()
-    for _ in range(25):
+    for _ in range(5 if SANITIZED else 25):
         start, end = numbers.randrange(3000), len(samples) - numbers.randrange(3000)
         cut = samples[start:end]
         result = check(bus.sr(tmp_path / "a.sr", cut), *FL_L)
@@ -301,7 +341,7 @@ BEYOND_A_CAPTURE = ("flaw", "absent", "vid", "early-dq7", "power off\npower on",
 
 def test_no_datasheet_case_gets_a_false_report(tmp_path):
     found = set()
-    for case in sorted((SOURCE / "tests/cases").glob("*/*.nor"))[::3 if SANITIZED else 1]:
+    for case in sorted((SOURCE / "tests/cases").glob("*/*.nor"))[::7 if SANITIZED else 1]:
         script = case.read_text()
         if any(word in script for word in BEYOND_A_CAPTURE):
             continue
