@@ -274,6 +274,16 @@ TEST(a_frame_that_a_reset_meets_stays_dead)
     norsim_free(chip);
 }
 
+TEST(only_the_lock_bytes_of_the_otp_area_are_noted_as_irreversible)
+{
+    struct norsim *chip = norsim_new("S25FL127S");
+    finish(chip, 0x42, 0x13, "\xFF\x00", 2);
+    assert_int_equal(norsim_report_count(chip, NORSIM_RULE_IRREVERSIBLE), 0);
+    finish(chip, 0x42, 0x13, "\xFB", 1);
+    assert_int_equal(norsim_report_count(chip, NORSIM_RULE_IRREVERSIBLE), 1);
+    norsim_free(chip);
+}
+
 TEST(every_listed_variant_can_be_ordered)
 {
     const struct norsim_part *part;
@@ -295,6 +305,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_busy_chip_says_so_and_counts_its_time_so_far),
         cmocka_unit_test(a_frame_that_a_reset_meets_stays_dead),
+        cmocka_unit_test(only_the_lock_bytes_of_the_otp_area_are_noted_as_irreversible),
         cmocka_unit_test(every_listed_variant_can_be_ordered),
         cmocka_unit_test(parts_are_found_by_name_or_ordering_code),
         cmocka_unit_test(regions_add_up_to_the_size),

@@ -46,6 +46,24 @@ TEST(fl_l_tables_32_to_37)
     }
 }
 
+/* 7.6.2: a lock for each sector of the first and the last block, and one for each other block. */
+TEST(fl_l_block_locks_have_their_sizes)
+{
+    struct norsim *chip = norsim_new("S25FL128L");
+    const uint32_t size = norsim_part_of(chip)->size;
+    SEND(chip, 0x50);
+    SEND(chip, 0x01, 0x00, 0x00, 0x64);
+    SEND(chip, 0x98);
+    assert_protects(chip, 0, true);
+    SEND(chip, 0x7E);
+    for (uint32_t at = 0; at < size;) {
+        assert_protects(chip, (size - at) / 1024, false);
+        finish(chip, 0x39, at, NULL, 0);
+        at += at < 0x10000 || at >= size - 0x10000 ? 0x1000 : 0x10000;
+    }
+    norsim_free(chip);
+}
+
 TEST(fl_s_tables_9_1_and_9_2)
 {
     static const uint32_t kib[] = {0, 256, 512, 1024, 2048, 4096, 8192, 16384};
@@ -230,6 +248,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(fl_l_tables_32_to_37),
+        cmocka_unit_test(fl_l_block_locks_have_their_sizes),
         cmocka_unit_test(fl_s_tables_9_1_and_9_2),
         cmocka_unit_test(fl_l_tables_20_and_21),
         cmocka_unit_test(fl_s_table_8_7),
