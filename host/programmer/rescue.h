@@ -9,7 +9,7 @@
 
 /* Locked while it is open, so that the file of a running write is not taken for a stopped one. */
 struct rescue {
-    char path[PATH_MAX + 256];
+    char path[PATH_MAX + 2 * NAME_MAX];
     int fd;
 };
 

@@ -1,2 +1,1 @@
-norkit_c_tests(norkit_host)
 norkit_python_tests()

@@ -111,11 +111,11 @@ bool nk_fl_l_program_irp(struct spi_chip *spi)
 
 bool nk_fl_l_store_password(struct spi_chip *spi, uint32_t at, uint32_t length, uint64_t ns)
 {
-    if (fl_l_mode_is_chosen(spi)) {
-        REPORT(spi, REGISTER_LOCKED, "7.7.1",
-               " writes the password after the protection mode was chosen\n"
+    if (fl_l_in_password_mode(spi)) {
+        REPORT(spi, REGISTER_LOCKED, "7.7.3",
+               " writes the password after password mode was chosen\n"
                "the chip ignored it, and shows no error\n"
-               "program the password first; only the high-security variant comes with no mode");
+               "program and verify the password before choosing the mode");
         return false;
     }
     nk_spi_tell_irreversible(spi, "programmed the password");
