@@ -25,12 +25,19 @@ function(norkit_c_tests)
 endfunction()
 
 # norkit_python_tests(): each test_*.py in this folder drives built programs from outside. It finds
-# them through NORKIT (the command), NORKIT_BUILD_DIR and NORKIT_SOURCE_DIR.
+# them through NORKIT (the command), NORKIT_BUILD_DIR and NORKIT_SOURCE_DIR. A program that links
+# this build's libraries needs NORKIT_CFLAGS.
 function(norkit_python_tests)
   file(GLOB files CONFIGURE_DEPENDS test_*.py)
+  string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
+  set(flags "${CMAKE_C_FLAGS_${type}}")
+  if(NORKIT_SANITIZE)
+    string(APPEND flags " -fsanitize=${NORKIT_SANITIZE}")
+  endif()
   set(environment NORKIT=${PROJECT_BINARY_DIR}/norkit NORKIT_BUILD_DIR=${PROJECT_BINARY_DIR}
       NORKIT_SOURCE_DIR=${PROJECT_SOURCE_DIR} NORKIT_SANITIZE=${NORKIT_SANITIZE}
-      PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support PYTHONDONTWRITEBYTECODE=1)
+      "NORKIT_CFLAGS=${flags}" PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support
+      PYTHONDONTWRITEBYTECODE=1)
   foreach(file IN LISTS files)
     norkit_test_name(name ${file})
     add_test(NAME ${name} COMMAND ${PYTEST} -q -p no:cacheprovider ${file})

@@ -40,7 +40,7 @@ struct pins {
     unsigned low; /* CE#, OE# and WE# */
     bool no_delays;
     uint32_t slack_ps; /* in a capture: how much longer any time may have been */
-    uint32_t address; /* with A-1, in x8 */
+    uint32_t address;  /* with A-1, in x8 */
     struct host_data data, earlier_data;
     instant ce_fell, oe_fell, address_changed, page_changed;
     instant write_began, write_ended; /* of the last write that was more than noise */

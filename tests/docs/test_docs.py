@@ -54,7 +54,8 @@ def test_c_snippets(page, tmp_path):
             continue
         (tmp_path / "snippet.c").write_text(code if "main(" in code else AROUND_STATEMENTS % code)
         run(["cc", "-std=c11", "-Werror=implicit-function-declaration", f"-I{SOURCE}/include",
-             f"-I{SOURCE}/examples/port", "snippet.c", *libraries, "-lgcov"], cwd=tmp_path)
+             f"-I{SOURCE}/examples/port", *os.environ["NORKIT_CFLAGS"].split(), "snippet.c",
+             *libraries], cwd=tmp_path)
         run(["./a.out"], cwd=tmp_path)
 
 
@@ -64,7 +65,8 @@ def test_shell_commands(page, tmp_path):
         probe.bind(("127.0.0.1", 0))
         free_port = str(probe.getsockname()[1])
     commands = re.sub(r"(?<=[ :])4000\b", free_port, "".join(blocks(page, "sh")))
-    for name, target in (("examples", SOURCE / "examples"), ("build", BUILD)):
+    for name, target in (("examples", SOURCE / "examples"), ("include", SOURCE / "include"),
+                         ("build", BUILD)):
         (tmp_path / name).symlink_to(target)
     run(["bash", "-e", "-c", commands], cwd=tmp_path,
         env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}:/usr/sbin"})

@@ -106,7 +106,7 @@ def uniform_sectors_under_protection(part, folder):
 
 def demo(*_):
     result = subprocess.run([SOURCE / "examples/demo/run", BUILD], capture_output=True, text=True,
-                            timeout=300)
+                            timeout=300, env={**os.environ, "CFLAGS": os.environ["NORKIT_CFLAGS"]})
     assert result.returncode == 0, (result.stdout, result.stderr)
     assert "VERIFIED" in result.stdout and "error[page-wrap]" in result.stderr
 
