@@ -72,8 +72,10 @@ struct norsim {
 
 static inline uint64_t chip_now(struct norsim *chip)
 {
-    chip->state.now += chip->state.ps / 1000;
-    chip->state.ps %= 1000;
+    if (chip->state.ps >= 1000) {
+        chip->state.now += chip->state.ps / 1000;
+        chip->state.ps %= 1000;
+    }
     return chip->state.now;
 }
 

@@ -53,13 +53,13 @@ static void announce(struct norsim *chip, const struct operation *operation,
                   });
 }
 
+/* With no early exit, so that the compiler does many bytes at once. */
 static bool clears_only(const uint8_t *cells, const uint8_t *data, uint32_t length)
 {
     uint8_t rising = 0;
+    UNROLLED
     for (uint32_t i = 0; i < length; i++) {
-        /* With no branch, so that the compiler does many bytes at once. */
-        const uint8_t asked = data[i] == 0xFF ? 0 : data[i];
-        rising |= (uint8_t)(asked & ~cells[i]);
+        rising |= (uint8_t)(data[i] & ~cells[i]);
     }
     return !rising;
 }
@@ -72,8 +72,10 @@ void nk_check_erased(struct norsim *chip, const struct norsim_command *command, 
         return;
     }
     uint32_t i = 0;
-    while (clears_only(cells + i, data + i, 1)) {
-        i++;
+    while (data[i] == 0xFF || !(data[i] & ~cells[i])) { /* FFh means: leave this byte */
+        if (++i == length) {
+            return;
+        }
     }
     nk_report(chip, NORSIM_RULE_PROGRAM_NOT_ERASED, command, NULL,
               " programmed %02Xh over %02Xh at %s\n"
@@ -131,6 +133,7 @@ void nk_begin(struct norsim *chip, const struct work *work, const uint8_t *data)
 
 static void clear_bits(uint8_t *restrict cells, const uint8_t *restrict data, uint32_t length)
 {
+    UNROLLED
     for (uint32_t i = 0; i < length; i++) {
         cells[i] &= data[i];
     }

@@ -5,6 +5,8 @@
 
 #include <norkit/sim_faults.h>
 
+#include "hints.h"
+
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define KIB(n) ((uint32_t)(n) << 10)
 #define MIB(n) ((uint32_t)(n) << 20)
@@ -12,16 +14,6 @@
 #define US(n) ((uint64_t)(n)*1000U)
 #define MS(n) (US(n) * 1000U)
 #define SECONDS(n) (MS(n) * 1000U)
-
-#ifdef __GNUC__
-#define RARE __attribute__((cold, noinline))
-#define NOT_INLINE __attribute__((noinline))
-#define FLATTEN __attribute__((flatten))
-#else
-#define FLATTEN
-#define RARE
-#define NOT_INLINE
-#endif
 
 struct operation;
 struct part;

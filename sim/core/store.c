@@ -131,10 +131,21 @@ static struct store_block **own_slot(struct store **store, uint32_t address)
     return own_leaf(leaf) ? &(*leaf)->blocks[(address >> BLOCK_SHIFT) % LEAF_BLOCKS] : NULL;
 }
 
-uint8_t *nk_store_edit(struct store **store, uint32_t address)
+NOT_INLINE static uint8_t *own_cells(struct store **store, uint32_t address)
 {
     struct store_block **block = own_slot(store, address);
     return block && own_block(block) ? (*block)->bytes + address % BLOCK_SIZE : NULL;
+}
+
+uint8_t *nk_store_edit(struct store **store, uint32_t address)
+{
+    struct store_leaf *leaf = (*store)->leaves[address >> LEAF_SHIFT];
+    struct store_block *block = leaf ? leaf->blocks[(address >> BLOCK_SHIFT) % LEAF_BLOCKS] : NULL;
+    if (!block || is_shared(&(*store)->users) || is_shared(&leaf->users) ||
+        is_shared(&block->users)) {
+        return own_cells(store, address);
+    }
+    return block->bytes + address % BLOCK_SIZE;
 }
 
 static uint32_t within_block(uint32_t address, uint32_t length)

@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "hints.h"
+
 enum {
     BLOCK_SHIFT = 14,
     BLOCK_SIZE = 1 << BLOCK_SHIFT,

@@ -192,8 +192,14 @@ FLATTEN int norsim_spi(struct norsim *chip, const void *tx, size_t tx_length, vo
     if (spi->frame.phase != PHASE_DESELECTED) {
         norsim_spi_deselect(chip);
     }
+    const uint8_t *bytes = tx;
     begin_frame(spi);
-    send(spi, NORSIM_X1, tx, tx_length);
+    if (tx_length && spi->frame.phase == PHASE_OPCODE && spi->frame.io == NORSIM_X1) {
+        pass_clocks(spi, 8);
+        take_opcode(spi, *bytes++);
+        tx_length--;
+    }
+    send(spi, NORSIM_X1, bytes, tx_length);
     receive(spi, NORSIM_X1, rx, rx_length);
     deselect(spi);
     return chip->status;
