@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { GRAIN = 8, STRIDE = 1024 };
+enum { GRAIN = 8, LINE = 64, STRIDE = 1024 };
 enum patch_kind { PATCH_STATE, PATCH_CELLS, PATCH_BLANK, PATCH_FLAWS, PATCH_END };
 
 /* `length` bytes follow it in the log, unless they are blank. */
@@ -54,31 +54,42 @@ static void add_patch(struct norsim_history *history, struct patch patch, const 
     }
 }
 
-static bool differ(const uint8_t *a, const uint8_t *b, size_t at, size_t length, size_t size)
+/* With a constant length, the compiler compares a grain without a call. */
+static inline bool differ(const uint8_t *a, const uint8_t *b, size_t at, size_t length, size_t size)
 {
-    /* With a constant length, the compiler does a grain in line. */
     return length <= size - at ? memcmp(a + at, b + at, length) != 0
                                : memcmp(a + at, b + at, size - at) != 0;
+}
+
+static size_t skip_equal(const uint8_t *a, const uint8_t *b, size_t at, size_t size)
+{
+    while (at < size) {
+        if (at % STRIDE == 0 && !differ(a, b, at, STRIDE, size)) {
+            at += STRIDE;
+        } else if (at % LINE == 0 && !differ(a, b, at, LINE, size)) {
+            at += LINE;
+        } else if (!differ(a, b, at, GRAIN, size)) {
+            at += GRAIN;
+        } else {
+            break;
+        }
+    }
+    return at;
 }
 
 static void add_differences(struct norsim_history *history, enum patch_kind kind, size_t base,
                             const uint8_t *old, const uint8_t *now, size_t size)
 {
-    for (size_t start = 0, end; start < size; start = end + GRAIN) {
-        while (start < size && start % STRIDE == 0 && !differ(old, now, start, STRIDE, size)) {
-            start += STRIDE;
-        }
-        for (end = start; end < size && differ(old, now, end, GRAIN, size);) {
+    for (size_t start = 0, end; (start = skip_equal(old, now, start, size)) < size; start = end) {
+        for (end = start + GRAIN; end < size && differ(old, now, end, GRAIN, size);) {
             end += GRAIN;
         }
-        if (end > start) {
-            const size_t length = (end < size ? end : size) - start;
-            const bool blank = kind == PATCH_CELLS && !memcmp(now + start, history->blank, length);
-            add_patch(history,
-                      (struct patch){(uint32_t)(base + start), (uint16_t)length,
-                                     (uint16_t)(blank ? PATCH_BLANK : kind)},
-                      now + start);
-        }
+        const size_t length = (end < size ? end : size) - start;
+        const bool blank = kind == PATCH_CELLS && !memcmp(now + start, history->blank, length);
+        add_patch(history,
+                  (struct patch){(uint32_t)(base + start), (uint16_t)length,
+                                 (uint16_t)(blank ? PATCH_BLANK : kind)},
+                  now + start);
     }
 }
 
@@ -86,7 +97,7 @@ static void add_patches(struct norsim_history *history, const struct norsim *chi
 {
     const struct norsim *old = history->newest;
     const size_t start = offsetof(struct norsim, state);
-    const uint32_t end = (uint32_t)ROOT_LEAVES << LEAF_SHIFT;
+    const uint32_t end = chip->part->info.size + (1U << LEAF_SHIFT); /* with fields and wear */
     add_differences(history, PATCH_STATE, start, (const uint8_t *)old + start,
                     (const uint8_t *)chip + start, chip->part->family->chip_size - start);
     for (uint32_t at = 0; (at = nk_store_next_change(chip->cells, old->cells, at, end)) < end;

@@ -174,10 +174,15 @@ void nk_store_read(const struct store *store, uint32_t address, uint8_t *out, ui
 uint32_t nk_store_next_change(const struct store *a, const struct store *b, uint32_t address,
                               uint32_t end)
 {
-    while (address < end && store_view(a, address) == store_view(b, address)) {
+    while (address < end) {
         const uint32_t leaf = address >> LEAF_SHIFT;
-        address = a->leaves[leaf] == b->leaves[leaf] ? (leaf + 1) << LEAF_SHIFT
-                                                     : address + store_block_rest(address);
+        if (a->leaves[leaf] == b->leaves[leaf]) {
+            address = (leaf + 1) << LEAF_SHIFT;
+        } else if (store_view(a, address) == store_view(b, address)) {
+            address += store_block_rest(address);
+        } else {
+            break;
+        }
     }
     return address < end ? address : end;
 }
