@@ -2,6 +2,7 @@
 
 #include "cli/command.h"
 #include "host/base/terminal.h"
+#include "host/base/utf8.h"
 
 enum { HELP_COLUMN = 26 };
 
@@ -69,6 +70,9 @@ void print_error(const struct error *error)
     if (error->text[0]) {
         const struct palette *palette = terminal_palette(stderr);
         fflush(stdout);
-        fprintf(stderr, "%snorkit:%s %s\n", palette->red, palette->reset, error->text);
+        char text[sizeof error->text];
+        memcpy(text, error->text, sizeof text);
+        utf8_mend(text); /* a quotation may have been cut inside a character */
+        fprintf(stderr, "%snorkit:%s %s\n", palette->red, palette->reset, text);
     }
 }

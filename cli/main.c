@@ -1,5 +1,7 @@
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/args.h"
 #include "host/base/suggest.h"
@@ -65,8 +67,20 @@ static void do_nothing(int signal_number)
     (void)signal_number;
 }
 
+/* Else a chip file could be opened as standard error, and get the reports. Using one still fails.
+ */
+static void occupy_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0) {
+            (void)!open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+        }
+    }
+}
+
 int main(int argc, char **argv)
 {
+    occupy_closed_streams();
     /* A file size limit becomes a write error. Unlike SIG_IGN, a handler is not inherited. */
     sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = do_nothing}, NULL);
 

@@ -26,6 +26,14 @@ const struct option live_options[] = {
     {"fast-forward", "N|off", "busy answers before a poll skips ahead (default: 0)", 0}, {0}};
 const struct option json_options[] = {{"json", NULL, "print JSON", 0}, {0}};
 
+bool args_image_format(const struct args *args, enum image_format *format, struct error *error)
+{
+    int index = IMAGE_AUTO;
+    bool ok = args_choice(args, "format", image_format_names, &index, error);
+    *format = (enum image_format)index;
+    return ok;
+}
+
 static bool set_rule(struct session_config *config, const char *setting, struct error *error)
 {
     static const char *const levels[] = {"off", "note", "warning", "error", "fatal", NULL};

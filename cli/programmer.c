@@ -25,7 +25,7 @@ const struct option image_options[] = {
     {"offset", "N", "where the image goes (default: 0)", 0},
     {"base", "ADDRESS", "the image's address that goes there (default: 0)", 0},
     {"crop", NULL, "leave out what does not fit", 0},
-    {"format", "NAME", "raw, hex, srec or elf (default: by name and content)", 0},
+    IMAGE_FORMAT_OPTION,
     {0}};
 const struct option range_options[] = {{"offset", "N", "where the range begins (default: 0)", 0},
                                        {"length", "N", "how long it is", 0},
@@ -77,14 +77,6 @@ static bool read_target_config(struct target_config *config, const struct args *
     return ok;
 }
 
-static bool read_format(const struct args *args, enum image_format *format, struct error *error)
-{
-    int index = IMAGE_AUTO;
-    bool ok = args_choice(args, "format", image_format_names, &index, error);
-    *format = (enum image_format)index;
-    return ok;
-}
-
 bool args_password(const struct args *args, const char *name,
                    uint8_t password[NORDRV_PASSWORD_LENGTH], struct error *error)
 {
@@ -121,7 +113,7 @@ bool run_on_target(const struct args *args, enum target_use use, const char *ima
     struct task task = {.args = args};
     struct target_config config = {0};
     enum image_format format = IMAGE_AUTO;
-    bool ok = read_target_config(&config, args, error) && read_format(args, &format, error) &&
+    bool ok = read_target_config(&config, args, error) && args_image_format(args, &format, error) &&
               (!image_path || use == ONLY_READS || check_apart(args, image_path, error)) &&
               (!image_path || image_read(&task.image, image_path, format, error));
     const char *inputs[] = {image_path, NULL};
@@ -136,13 +128,12 @@ bool run_on_target(const struct args *args, enum target_use use, const char *ima
         ok = false;
     }
     if (ok) {
-        fputs(buffer_text(&task.summary),
-              session_records_to_stdout(&config.session) ? stderr : stdout);
+        fputs(task.summary, session_records_to_stdout(&config.session) ? stderr : stdout);
     } else {
         print_error(error);
         error->text[0] = '\0';
     }
-    buffer_free(&task.summary);
+
     image_free(&task.image);
     stop_now_if_asked();
     return ok;
@@ -205,19 +196,18 @@ bool save_range(struct task *task, struct nordrv_range range, read_fn *read, con
                 struct error *error)
 {
     struct image image = {.name = "the range"};
-    if (!read_format(task->args, &image.format, error)) {
+    if (!args_image_format(task->args, &image.format, error)) {
         return false;
     }
     image.format = image.format == IMAGE_AUTO ? image_format_of_name(path) : image.format;
     if (image.format == IMAGE_ELF) {
         return FAIL(error, "cannot write %s as ELF: use raw, hex or srec", path);
     }
-    const char *record = recording(task->args);
-    if (record && strcmp(args_text(task->args, record), path) == 0) {
-        return FAIL(error, "%s cannot take both the data and --%s", path, record);
-    }
+
     struct output output;
-    if (!check_apart(task->args, path, error) || !output_open(&output, path, NULL, error)) {
+    if (!outputs_differ(args_text(task->args, "trace"), path, error) ||
+        !outputs_differ(args_text(task->args, "vcd"), path, error) ||
+        !check_apart(task->args, path, error) || !output_open(&output, path, NULL, error)) {
         return false;
     }
     bool ok = fetch_range(&task->target, range, read, &image, error);

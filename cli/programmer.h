@@ -21,8 +21,8 @@ enum target_use { ONLY_READS, CHANGES };
 struct task {
     const struct args *args;
     struct target target;
-    struct image image;    /* read, and not yet placed */
-    struct buffer summary; /* printed once the target has closed without an error */
+    struct image image;           /* read, and not yet placed */
+    char summary[PATH_MAX + 256]; /* printed once the target has closed without an error */
 };
 
 /* Reads `image_path` unless it is NULL, opens the target, calls `work`, and closes. */

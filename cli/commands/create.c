@@ -7,15 +7,17 @@ static bool run(const struct args *args, struct error *error)
     const char *path = args->operands[0];
     const char *image = args_text(args, "from");
     struct session_config config;
+    enum image_format format;
     if (!args_has(args, "part")) {
         return FAIL(error, "create needs --part NAME; `norkit parts` lists the parts");
     }
     if (!session_config_from_args(&config, args, error) ||
+        !args_image_format(args, &format, error) ||
         (image && !chipfile_would_spare(path, image, error))) {
         return false;
     }
     struct norsim *chip = chip_from_spec(&config.spec, error);
-    bool ok = chip && (!image || chip_load_image(chip, image, error)) &&
+    bool ok = chip && (!image || chip_load_image(chip, image, format, error)) &&
               chipfile_create(path, chip, args_has(args, "force"), error);
     if (ok) {
         const struct norsim_part *part = norsim_part_of(chip);
@@ -28,6 +30,7 @@ static bool run(const struct args *args, struct error *error)
 
 static const struct option options[] = {
     {"from", "IMAGE", "what it holds: raw, .hex, .srec or .elf; the rest is FFh", 0},
+    IMAGE_FORMAT_OPTION,
     {"force", NULL, "replace FILE if it exists", 0},
     {0}};
 

@@ -13,8 +13,8 @@ static bool erase(struct task *task, struct error *error)
         !erase_range(target, range, &job, error)) {
         return false;
     }
-    buffer_printf(&task->summary, "erased %s (%s) of %s\n", format_range(range).text,
-                  format_size(range.length).text, target->title);
+    snprintf(task->summary, sizeof task->summary, "erased %s (%s) of %s\n",
+             format_range(range).text, format_size(range.length).text, target->title);
     return true;
 }
 

@@ -22,7 +22,8 @@ static bool change_region(struct task *task, const struct nordrv_otp_info *info,
         return false;
     }
     unsigned region = (unsigned)number;
-    buffer_printf(&task->summary, "%s OTP region %u\n", lock ? "locked" : "erased", region);
+    snprintf(task->summary, sizeof task->summary, "%s OTP region %u\n", lock ? "locked" : "erased",
+             region);
     int status = lock ? nordrv_otp_lock(&target->flash, region, NORDRV_IRREVERSIBLE)
                       : nordrv_otp_erase(&target->flash, region);
     return target_did(target, status, error, "%s OTP region %u", verb, region);
@@ -46,7 +47,8 @@ static bool act(struct task *task, struct error *error)
                save_range(task, range, otp_read, args_text(args, "read"), error);
     }
     if (args_has(args, "write")) {
-        buffer_printf(&task->summary, "%s holds %s: verified\n", area, task->image.name);
+        snprintf(task->summary, sizeof task->summary, "%s holds %s: verified\n", area,
+                 task->image.name);
         return place_image(task, info.size, area, error) &&
                otp_write(target, &info, &task->image, error);
     }

@@ -92,9 +92,7 @@ static bool run(const struct args *args, struct error *error)
         !args_size(args, "keep-limit", &request.keep_limit, error)) {
         return false;
     }
-    if (!*request.keep_folder) {
-        return FAIL(error, "--keep needs the name of a folder");
-    }
+
     /* The seed is the tears' alone: a trace that read the chip's unique ID must still replay. */
     request.sweep.seed = request.session.spec.seed;
     request.has_seed = request.session.spec.has_seed;
@@ -104,7 +102,7 @@ static bool run(const struct args *args, struct error *error)
     struct buffer call = {0};
     add_call(&call, args);
     request.call = buffer_text(&call);
-    bool ok = sweep_script(&request, error);
+    bool ok = call.failed ? FAIL_MEMORY(error) : sweep_script(&request, error);
     buffer_free(&call);
     return ok;
 }

@@ -8,8 +8,8 @@ static bool compare(struct task *task, struct error *error)
         return false;
     }
     uint64_t size = image_size(&task->image);
-    buffer_printf(&task->summary, "%s holds %s (%s): verified\n", target->title, task->image.name,
-                  format_size(size).text);
+    snprintf(task->summary, sizeof task->summary, "%s holds %s (%s): verified\n", target->title,
+             task->image.name, format_size(size).text);
     progress_begin(&target->progress, "verifying", size);
     return target_verify(target, &task->image, error);
 }

@@ -14,9 +14,10 @@ static bool write_chip(struct task *task, struct error *error)
         !write_image(target, &task->image, &job, error)) {
         return false;
     }
-    buffer_printf(&task->summary, "%s holds %s (%s): erased %s, programmed %s, verified\n",
-                  target->title, task->image.name, format_size(image_size(&task->image)).text,
-                  format_size(job.erased).text, format_size(job.programmed).text);
+    snprintf(task->summary, sizeof task->summary,
+             "%s holds %s (%s): erased %s, programmed %s, verified\n", target->title,
+             task->image.name, format_size(image_size(&task->image)).text,
+             format_size(job.erased).text, format_size(job.programmed).text);
     return true;
 }
 

@@ -1,7 +1,6 @@
 #include "host/base/json.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 #include "host/base/utf8.h"
 
@@ -116,16 +115,6 @@ void json_uint(struct json *json, const char *key, uint64_t value)
 {
     begin_member(json, key);
     fprintf(json->out, "%" PRIu64, value);
-}
-
-void json_double(struct json *json, const char *key, double value)
-{
-    begin_member(json, key);
-    if (isfinite(value)) {
-        fprintf(json->out, "%.15g", value);
-    } else {
-        fputs("null", json->out);
-    }
 }
 
 void json_bool(struct json *json, const char *key, bool value)

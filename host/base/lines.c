@@ -329,6 +329,11 @@ bool lines_rewind(struct lines *lines, struct error *error)
     return true;
 }
 
+bool lines_lack_memory(const struct lines *lines)
+{
+    return lines->text.failed || lines->cleaned.failed;
+}
+
 const char *lines_name(const struct lines *lines)
 {
     return lines->name;

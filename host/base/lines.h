@@ -31,6 +31,9 @@ int lines_next(struct lines *lines, struct line *line, struct error *error);
 /* Goes back to the first line. Fails on a pipe. */
 bool lines_rewind(struct lines *lines, struct error *error);
 bool lines_can_rewind(const struct lines *lines);
+/* Whether that was the cause of an error. */
+bool lines_lack_memory(const struct lines *lines);
+
 const char *lines_name(const struct lines *lines);
 /* Bytes of the file read so far, for a progress bar. */
 uint64_t lines_bytes_read(const struct lines *lines);

@@ -31,6 +31,32 @@ bool output_spares(const char *path, const char *const *inputs, struct error *er
     return true;
 }
 
+/* The same for every spelling of a path, as long as its folder exists. */
+static void resolve(const char *path, char resolved[2 * PATH_MAX])
+{
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    char folder[PATH_MAX];
+    snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path);
+    if (output_is_stdout(path)) {
+        snprintf(resolved, PATH_MAX, "-");
+    } else if (!realpath(path, resolved)) {
+        size_t used = realpath(folder, resolved) ? strlen(resolved) : 0;
+        snprintf(resolved + used, PATH_MAX, "/%s", used ? name : path);
+    }
+}
+
+bool outputs_differ(const char *first, const char *second, struct error *error)
+{
+    if (!first || !second) {
+        return true;
+    }
+    char resolved[2][2 * PATH_MAX];
+    resolve(first, resolved[0]);
+    resolve(second, resolved[1]);
+    return strcmp(resolved[0], resolved[1]) != 0 || strcmp(resolved[0], "/dev/null") == 0 ||
+           FAIL(error, "two outputs both name %s: give each a file of its own", second);
+}
+
 static bool check_replaceable(const char *path, struct error *error)
 {
     int fd = open(path, O_WRONLY | O_CLOEXEC);
@@ -162,4 +188,15 @@ void output_abandon(struct output *output)
         unlink(output->temporary);
         output->temporary[0] = '\0';
     }
+}
+
+FILE *scratch_file(void)
+{
+    const char *folder = getenv("TMPDIR");
+    int fd = folder ? open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600) : -1;
+    FILE *file = fd >= 0 ? fdopen(fd, "w+") : tmpfile();
+    if (!file && fd >= 0) {
+        close(fd);
+    }
+    return file;
 }

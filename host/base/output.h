@@ -25,6 +25,9 @@ bool output_is_stdout(const char *path);
 /* Fails if `path` is the same file as one of `inputs`, a list that ends in NULL, or is NULL. */
 bool output_spares(const char *path, const char *const *inputs, struct error *error);
 
+/* Fails if two outputs are one file, which need not exist yet. Either may be NULL. */
+bool outputs_differ(const char *first, const char *second, struct error *error);
+
 /* Refuses an input, a read-only file and a chip file that is in use. */
 bool output_open(struct output *output, const char *path, const char *const *inputs,
                  struct error *error);
@@ -37,5 +40,8 @@ bool output_flush(struct output *output, struct error *error);
 bool output_commit(struct output *output, struct error *error);
 /* Drops the new file. Harmless after a commit or a failed open. */
 void output_abandon(struct output *output);
+
+/* As tmpfile(), but under TMPDIR. */
+FILE *scratch_file(void);
 
 #endif

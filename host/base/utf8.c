@@ -34,3 +34,15 @@ size_t utf8_encode(uint32_t character, char *out)
     out[0] = (char)(lead[length] | character);
     return length;
 }
+
+void utf8_mend(char *text)
+{
+    while (*text) {
+        uint32_t character = 0;
+        size_t length = utf8_decode(text, &character);
+        if (length == 1 && character >= 0x80) {
+            *text = '?';
+        }
+        text += length;
+    }
+}

@@ -9,5 +9,7 @@
 size_t utf8_decode(const char *text, uint32_t *character);
 /* Writes one to four bytes, and returns how many. */
 size_t utf8_encode(uint32_t character, char *out);
+/* Turns each byte that is not UTF-8 into a question mark. */
+void utf8_mend(char *text);
 
 #endif

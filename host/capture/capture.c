@@ -6,32 +6,55 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "host/base/output.h"
+#include "host/base/units.h"
 #include "host/capture/formats.h"
+#include "host/chipfile/disk.h"
 
 enum {
     MAX_TEXT_LINE = 4 << 20,
     MAX_NAME_BYTES = 8 << 20,
+    MAX_PIPED_HEAD = 32 << 20,
     MEMO_BYTES = (16 << 20) - 64,
     LINES_TO_TELL_BY = 50
 };
 
 /* A capture is read more than once, so what comes from a pipe is kept in a temporary file. */
-static bool spool(struct capture *capture, struct error *error)
+static bool spool(struct capture *capture, uint64_t limit, struct error *error)
 {
-    FILE *copy = tmpfile();
     char block[1 << 16];
-    ssize_t count = 0;
-    while (copy && (count = read(capture->fd, block, sizeof block)) > 0 &&
-           fwrite(block, 1, (size_t)count, copy) == (size_t)count) {
+    while (capture->pipe >= 0 && capture->spooled <= limit) {
+        const ssize_t count = read(capture->pipe, block, sizeof block);
+        if (count == 0) {
+            close(capture->pipe);
+            capture->pipe = -1;
+        } else if (count < 0 || !write_at(capture->fd, block, (size_t)count, capture->spooled)) {
+            return FAIL_ERRNO(error, "cannot keep %s in a temporary file", capture->name);
+        }
+        capture->spooled += (uint64_t)count;
     }
-    close(capture->fd);
-    capture->fd = copy && count == 0 && fflush(copy) == 0 ? dup(fileno(copy)) : -1;
-    const bool ok = (capture->fd >= 0 && lseek(capture->fd, 0, SEEK_SET) == 0) ||
-                    FAIL_ERRNO(error, "cannot keep %s in a temporary file", capture->name);
+    return true;
+}
+
+/* Only the head comes first, so that an endless stream of something else is refused at once. */
+static bool begin_spooling(struct capture *capture, struct error *error)
+{
+    FILE *copy = scratch_file();
+    capture->pipe = capture->fd;
+    capture->fd = copy ? dup(fileno(copy)) : -1;
+    const bool ok =
+        capture->fd >= 0 || FAIL_ERRNO(error, "cannot keep %s in a temporary file", capture->name);
     if (copy) {
         fclose(copy);
     }
-    return ok;
+    return ok && spool(capture, MAX_PIPED_HEAD, error);
+}
+
+static bool finish_spooling(struct capture *capture, struct error *error)
+{
+    return spool(capture, MAX_CAPTURE_BYTES, error) &&
+           (capture->pipe < 0 || FAIL(error, "%s is longer than the limit for a pipe, %s",
+                                      capture->name, format_size(MAX_CAPTURE_BYTES).text));
 }
 
 static bool open_file(struct capture *capture, const char *path, struct error *error)
@@ -42,7 +65,8 @@ static bool open_file(struct capture *capture, const char *path, struct error *e
     if (capture->fd < 0 || fstat(capture->fd, &status) != 0) {
         return FAIL_ERRNO(error, "cannot read %s", capture->name);
     }
-    return !(S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) || spool(capture, error);
+    return !(S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode)) ||
+           begin_spooling(capture, error);
 }
 
 static bool begins_with(const struct capture *capture, const char *magic)
@@ -86,7 +110,7 @@ static bool choose_format(struct capture *capture, struct error *error)
 {
     if (begins_with(capture, "PK\3\4")) {
         capture->format = &sigrok_format;
-        return true;
+        return finish_spooling(capture, error); /* an archive has its index at the end */
     }
     if (begins_with(capture, "\x1F\x8B")) {
         return FAIL(error, "%s is compressed: try `zcat FILE | norkit check -`", capture->name);
@@ -104,14 +128,15 @@ static struct capture *create(const char *name, uint64_t sample_hz, struct error
         (void)FAIL_MEMORY(error);
         return NULL;
     }
-    *capture = (struct capture){.name = copy, .fd = -1, .sample_hz = sample_hz};
+    *capture = (struct capture){.name = copy, .fd = -1, .pipe = -1, .sample_hz = sample_hz};
     return capture;
 }
 
 static struct capture *finish_opening(struct capture *capture, bool ok, struct error *error)
 {
     if (ok && choose_format(capture, error) && capture->format->open(capture, error) &&
-        (capture_channel(capture, 0) || FAIL(error, "%s has no logic channels", capture->name))) {
+        (capture_channel(capture, 0) || FAIL(error, "%s has no logic channels", capture->name)) &&
+        finish_spooling(capture, error)) {
         return capture;
     }
     capture_close(capture);
@@ -149,6 +174,9 @@ void capture_close(struct capture *capture)
     lines_close(capture->lines);
     if (capture->fd >= 0) {
         close(capture->fd);
+    }
+    if (capture->pipe >= 0) {
+        close(capture->pipe);
     }
     buffer_free(&capture->channels);
     free(capture->window.changes);

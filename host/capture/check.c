@@ -7,6 +7,7 @@
 #include "host/base/output.h"
 #include "host/capture/findings.h"
 #include "host/capture/script_writer.h"
+#include "host/chipfile/chipfile.h"
 
 struct check {
     const struct check_config *config;
@@ -56,7 +57,7 @@ static bool survey(struct check *check, struct error *error)
     findings->map = buffer_text(&check->map);
     findings->part = part ? part->name : NULL;
     findings->size = part ? part->size : 0;
-    return true;
+    return !check->map.failed || FAIL_MEMORY(error);
 }
 
 static void set_rules(const struct check *check)
@@ -75,11 +76,10 @@ static bool open_outputs(struct check *check, struct error *error)
 {
     const struct session_config *session = &check->config->session;
     const char *contents = check->config->contents_path;
-    if (contents && session->trace_path && strcmp(contents, session->trace_path) == 0) {
-        return FAIL(error, "--trace and --contents both name %s", contents);
-    }
-    return (!session->trace_path ||
-            output_open(&check->trace, session->trace_path, session->inputs, error)) &&
+    return outputs_differ(session->trace_path, contents, error) &&
+           (!session->trace_path ||
+            (is_no_chip_file(session->trace_path, error) &&
+             output_open(&check->trace, session->trace_path, session->inputs, error))) &&
            (!contents || output_open(&check->contents, contents, session->inputs, error));
 }
 
@@ -146,17 +146,19 @@ static bool conclude(struct check *check, struct error *error)
          contents_next_run(check->replay->contents, findings->size, &address, &length);) {
         findings->revealed += length;
     }
+    const bool has_traffic = findings->commands || findings->reads;
     findings->passed =
+        has_traffic &&
         reporter_count(findings->reporter, strict ? NORSIM_LEVEL_WARNING : NORSIM_LEVEL_ERROR) == 0;
     findings_sort(findings);
     reporter_flush(findings->reporter);
     check->printer->end(check->printer);
-    if (!write_outputs(check, error)) {
-        return false;
-    }
-    if (!findings->commands && !findings->reads) {
+    if (!has_traffic) {
         return FAIL(error, "%s has no whole command with %s; are those the right channels?",
                     findings->capture, findings->map);
+    }
+    if (!write_outputs(check, error)) {
+        return false;
     }
     return findings->passed || FAIL_QUIETLY(error, EXIT_SAID_NO);
 }

@@ -5,6 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "host/base/output.h"
+
 enum { PAGE = 4096, PAGES = (128 << 20) / PAGE, SLOTS = 509, NO_PAGE = 0 };
 
 enum page_state { UNSEEN, ERASED, DETAILED };
@@ -48,7 +50,7 @@ static void transfer(struct contents *contents, struct page *page, uint32_t inde
 {
     const off_t at = (off_t)index * (off_t)sizeof *page;
     errno = 0;
-    contents->overflow = contents->overflow ? contents->overflow : tmpfile();
+    contents->overflow = contents->overflow ? contents->overflow : scratch_file();
     const int fd = contents->overflow ? fileno(contents->overflow) : -1;
     if (fd < 0 || (out ? pwrite(fd, page, sizeof *page, at) : pread(fd, page, sizeof *page, at)) !=
                       sizeof *page) {

@@ -140,7 +140,8 @@ static bool find_first_row(struct capture *capture, struct buffer *row, struct e
         buffer_add_text(row, line.text);
         if (row->failed || is_row(csv, row->data)) {
             csv->first_row = line.number;
-            return !row->failed || FAIL_MEMORY(error);
+            return !(row->failed || csv->header.failed || csv->sigrok_names.failed) ||
+                   FAIL_MEMORY(error);
         }
         if (csv->columns > 1) {
             buffer_truncate(&csv->header, 0);

@@ -8,6 +8,8 @@
 #define PS_A_SECOND UINT64_C(1000000000000)
 #define MAX_CAPTURE_PS ((uint64_t)INT64_MAX) /* 106 days */
 
+#define MAX_CAPTURE_BYTES (UINT64_C(16) << 30) /* unpacked, or from a pipe */
+
 struct format {
     /* Adds the channels. */
     bool (*open)(struct capture *capture, struct error *error);
@@ -22,7 +24,9 @@ struct capture {
     const struct format *format;
     void *reader; /* the format's own */
     char *name;
-    int fd; /* -1 for memory */
+    int fd;   /* -1 for memory */
+    int pipe; /* the part of a pipe that is not in `fd` yet; else -1 */
+    uint64_t spooled;
     const uint8_t *memory;
     size_t length;
     struct lines *lines; /* for the text formats */

@@ -12,13 +12,22 @@ struct survey {
     struct listener listener;
     struct identity *identity;
     int signature;
+    bool lacks_memory;
     bool used[256]; /* the opcodes that programmed, erased or read the array */
 };
 
-static bool answers_alike(const struct norsim_part *part, const uint8_t *sent, size_t sent_length,
-                          const uint8_t *answer, size_t length)
+static struct norsim *new_chip(struct survey *survey, const struct norsim_part *part)
 {
     struct norsim *chip = norsim_new(part->name);
+    survey->lacks_memory |= !chip;
+    return chip;
+}
+
+static bool answers_alike(struct survey *survey, const struct norsim_part *part,
+                          const uint8_t *sent, size_t sent_length, const uint8_t *answer,
+                          size_t length)
+{
+    struct norsim *chip = new_chip(survey, part);
     uint8_t own[ID_BYTES] = {0};
     const bool alike = chip && norsim_spi(chip, sent, sent_length, own, length) == NORSIM_OK &&
                        norsim_report_count(chip, NORSIM_RULE_ALL) == 0;
@@ -45,7 +54,7 @@ static void on_command(struct listener *listener, const struct heard *heard)
     memcpy(identity->id, heard->data, sizeof identity->id);
     identity->has_id = listener->has_enough = true;
     for (size_t i = 0; norsim_part_at(i); i++) {
-        if (answers_alike(norsim_part_at(i), request, sizeof request, heard->data,
+        if (answers_alike(survey, norsim_part_at(i), request, sizeof request, heard->data,
                           heard->kept < ID_BYTES ? heard->kept : ID_BYTES)) {
             identity->part = norsim_part_at(i);
         }
@@ -54,7 +63,7 @@ static void on_command(struct listener *listener, const struct heard *heard)
 
 /* The parts with no RDID have only a signature, which other makers' chips share. So the capture
  * must keep to their commands too. */
-static bool fits_by_signature(const struct survey *survey, const struct norsim_part *part)
+static bool fits_by_signature(struct survey *survey, const struct norsim_part *part)
 {
     static const uint8_t request[] = {READ_SIGNATURE, 0, 0, 0};
     const uint8_t signature = (uint8_t)survey->signature;
@@ -67,12 +76,12 @@ static bool fits_by_signature(const struct survey *survey, const struct norsim_p
             return false;
         }
     }
-    return !has[READ_ID] && answers_alike(part, request, sizeof request, &signature, 1);
+    return !has[READ_ID] && answers_alike(survey, part, request, sizeof request, &signature, 1);
 }
 
-static uint16_t device_word(const struct norsim_part *part)
+static uint16_t device_word(struct survey *survey, const struct norsim_part *part)
 {
-    struct norsim *chip = norsim_new(part->name);
+    struct norsim *chip = new_chip(survey, part);
     uint16_t word = 0;
     if (chip) {
         norsim_bus_write(chip, 0x555, 0xAA);
@@ -86,6 +95,7 @@ static uint16_t device_word(const struct norsim_part *part)
 
 static void on_cycle(struct listener *listener, const struct seen_cycle *cycle, uint64_t ps)
 {
+    struct survey *survey = (struct survey *)listener;
     (void)ps;
     if (!cycle->from_autoselect || cycle->offset % 256 != 2 * DEVICE_WORD) {
         return;
@@ -94,8 +104,8 @@ static void on_cycle(struct listener *listener, const struct seen_cycle *cycle, 
     const struct norsim_part *part;
     for (size_t i = 0; (part = norsim_part_at(i)) != NULL; i++) {
         if (part->bus == NORSIM_BUS_PARALLEL &&
-            (device_word(part) & (cycle->width == 1 ? 0xFF : 0xFFFF)) == cycle->data) {
-            ((struct survey *)listener)->identity->part = part;
+            (device_word(survey, part) & (cycle->width == 1 ? 0xFF : 0xFFFF)) == cycle->data) {
+            survey->identity->part = part;
         }
     }
 }
@@ -120,7 +130,7 @@ bool identify(struct identity *identity, struct capture *capture, const struct p
             identity->part = norsim_part_at(i);
         }
     }
-    return ok;
+    return ok && (!survey.lacks_memory || FAIL_MEMORY(error));
 }
 
 static size_t count_opcodes(struct window *window, void *user)

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/output.h"
 #include "host/base/units.h"
 #include "host/session/spi_line.h"
 
@@ -252,7 +253,7 @@ static void note_ready(struct listener *listener)
 struct listener *script_writer_new(const struct replay *replay, struct error *error)
 {
     struct writer *writer = calloc(1, sizeof *writer);
-    if (!writer || !(writer->body = tmpfile())) {
+    if (!writer || !(writer->body = scratch_file())) {
         error_set_errno(error, "cannot make a temporary file for the trace");
         free(writer);
         return NULL;

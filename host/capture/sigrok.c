@@ -1,5 +1,6 @@
 /* sigrok sessions: a zip archive with the samples in one member (version 1) or in numbered ones
  * (version 2), and an INI file that describes them. */
+#include <errno.h>
 #include <inttypes.h>
 #include <libdeflate.h>
 #include <stdio.h>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 #include <zip.h>
 
+#include "host/base/units.h"
 #include "host/capture/formats.h"
 
 enum {
@@ -19,7 +21,8 @@ enum {
     BLOCK = 10 << 20 /* the largest member that sigrok writes in version 2 */
 };
 
-#define MAX_UNPACKED (UINT64_C(64) << 30)
+/* Small enough that an archive of nothing but zeros is soon over. */
+#define MAX_MEMBER (UINT64_C(2) << 30)
 
 struct session {
     zip_t *archive;
@@ -114,15 +117,23 @@ static bool check_metadata(const struct capture *capture, struct error *error)
 static bool check_size(const struct capture *capture, struct error *error)
 {
     const struct session *session = capture->reader;
-    uint64_t left = MAX_UNPACKED;
+    uint64_t left = MAX_CAPTURE_BYTES;
     zip_stat_t member;
     for (zip_uint64_t i = 0; zip_stat_index(session->archive, i, 0, &member) == 0; i++) {
-        if (member.size > left) {
-            return FAIL(error, "%s unpacks to more than the limit, 64 GiB", capture->name);
+        if (member.size > left || member.size >= MAX_MEMBER) {
+            return FAIL(error, "%s unpacks to more than the limit, %s, in members under %s",
+                        capture->name, format_size(MAX_CAPTURE_BYTES).text,
+                        format_size(MAX_MEMBER).text);
         }
         left -= member.size;
     }
     return true;
+}
+
+/* libzip tells of most failed allocations as damage. Clear errno before the work. */
+static bool blame_memory(const struct capture *capture, struct error *error)
+{
+    return errno == ENOMEM && FAIL(error, "%s: out of memory", capture->name);
 }
 
 static zip_t *open_archive(const struct capture *capture, struct error *error)
@@ -143,7 +154,7 @@ static zip_t *open_archive(const struct capture *capture, struct error *error)
     return archive;
 }
 
-static bool open_session(struct capture *capture, struct error *error)
+static bool read_description(struct capture *capture, struct error *error)
 {
     struct session *session = calloc(1, sizeof *session);
     capture->reader = session;
@@ -170,6 +181,12 @@ static bool open_session(struct capture *capture, struct error *error)
     }
     return parse_metadata(capture, (size_t)length, error) && check_metadata(capture, error) &&
            check_size(capture, error);
+}
+
+static bool open_session(struct capture *capture, struct error *error)
+{
+    errno = 0;
+    return read_description(capture, error) || blame_memory(capture, error);
 }
 
 static void close_session(struct capture *capture)
@@ -315,6 +332,7 @@ static bool read_session(struct capture *capture, const struct wiring *wiring, s
     if (!scanner) {
         return FAIL_MEMORY(error);
     }
+    errno = 0;
     scanner->capture = capture;
     set_up(scanner, wiring);
     zip_stat_t member;
@@ -331,7 +349,7 @@ static bool read_session(struct capture *capture, const struct wiring *wiring, s
                     number);
     }
     return too_long ? FAIL(error, "%s is longer than the limit, 106 days", capture->name)
-                    : result >= 0;
+                    : result >= 0 || blame_memory(capture, error);
 }
 
 const struct format sigrok_format = {open_session, read_session, close_session};

@@ -123,7 +123,7 @@ static bool enter_scope(struct vcd *vcd)
     }
     vcd->scope_ends[vcd->depth++] = vcd->scope.length;
     buffer_printf(&vcd->scope, "%s.", name ? name + 1 : words);
-    return true;
+    return !vcd->scope.failed || REFUSE(vcd, "%s", "out of memory");
 }
 
 /* "io [3:0]" is a vector called io, and "io [2]" a wire called io[2]. */
@@ -299,7 +299,9 @@ static void set_vector(struct vcd *vcd, struct taps *taps, const char *value)
     buffer_truncate(&vcd->words, 0);
     buffer_add_text(&vcd->words, value + 1);
     const char *code = next_token(vcd);
-    if (code && is_logic && !vcd->words.failed) {
+    if (vcd->words.failed) {
+        (void)REFUSE(vcd, "%s", "out of memory");
+    } else if (code && is_logic) {
         set_value(taps, code, vcd->words.data, vcd->words.length);
     }
 }

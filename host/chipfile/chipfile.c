@@ -173,6 +173,14 @@ bool chipfile_spares(const struct chipfile *file, const char *path, struct error
     return chip_paths_spare(&file->paths, path, error);
 }
 
+bool is_no_chip_file(const char *path, struct error *error)
+{
+    struct chip_paths paths;
+    return !chip_paths_init(&paths, path, &(struct error){0}) || access(paths.image, F_OK) != 0 ||
+           access(paths.sidecar, F_OK) != 0 ||
+           FAIL(error, "will not overwrite %s, which is a chip file: choose another name", path);
+}
+
 bool chipfile_follow(struct chipfile *file, struct error *error)
 {
     return !file->follower || follower_check(file->follower, error);

@@ -4,6 +4,7 @@
 #define HOST_CHIPFILE_CHIPFILE_H
 
 #include "host/chipfile/spec.h"
+#include "host/image/image.h"
 
 #define SIDECAR_SUFFIX ".norkit"
 
@@ -24,6 +25,10 @@ struct norsim *chipfile_describe(const char *path, const struct chip_spec *spec,
 struct norsim *chipfile_chip(const struct chipfile *file);
 /* Fails if `path`, an output, is the image or the sidecar. */
 bool chipfile_spares(const struct chipfile *file, const char *path, struct error *error);
+/* Fails if `path`, an output that is no image, is any chip file's image: --trace typed for --chip.
+ */
+bool is_no_chip_file(const char *path, struct error *error);
+
 /* Call after changing the chip behind its bus, with the cells of the array that may differ. */
 void chipfile_edited(struct chipfile *file, uint32_t offset, uint32_t length);
 /* Call after each bus step. Cheap. False once a write has failed. */
@@ -37,8 +42,8 @@ bool chipfile_close(struct chipfile *file, struct error *error);
 bool chipfile_create(const char *path, struct norsim *chip, bool replace, struct error *error);
 /* Fails if making a chip file at `path` would replace `input`. */
 bool chipfile_would_spare(const char *path, const char *input, struct error *error);
-/* Loads a blank chip from an image, which may be shorter than the chip. It is raw unless the ending
- * of its name says otherwise. "-" is standard input. */
-bool chip_load_image(struct norsim *chip, const char *path, struct error *error);
+/* Loads a blank chip from what image_read() takes, which may be shorter than the chip. */
+bool chip_load_image(struct norsim *chip, const char *path, enum image_format format,
+                     struct error *error);
 
 #endif

@@ -82,34 +82,19 @@ bool chipfile_create(const char *path, struct norsim *chip, bool replace, struct
     return ok;
 }
 
-static bool load_raw(struct norsim *chip, const char *path, struct error *error)
+bool chip_load_image(struct norsim *chip, const char *path, enum image_format format,
+                     struct error *error)
 {
-    if (strcmp(path, "-") == 0) {
-        return load_cells(chip, STDIN_FILENO, "<stdin>", error);
-    }
-    int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd < 0) {
-        return FAIL_ERRNO(error, "cannot read %s", path);
-    }
-    bool ok = load_cells(chip, fd, path, error);
-    close(fd);
-    return ok;
-}
-
-bool chip_load_image(struct norsim *chip, const char *path, struct error *error)
-{
-    enum image_format format = image_format_of_name(path);
-    if (format == IMAGE_AUTO || format == IMAGE_RAW) {
-        return load_raw(chip, path, error);
-    }
-    struct image image = {.name = path};
-    bool ok =
-        image_read(&image, path, format, error) &&
-        image_place(&image, &(struct placement){0}, norsim_part_of(chip)->size, "the chip", error);
+    const struct norsim_part *part = norsim_part_of(chip);
+    char title[48];
+    snprintf(title, sizeof title, "the %s", part->name);
+    struct image image;
+    bool ok = image_read(&image, path, format, error) &&
+              image_place(&image, &(struct placement){0}, part->size, title, error);
     for (size_t i = 0; ok && i < image_count(&image); i++) {
         const struct segment *segment = image_segment(&image, i);
-        ok = norsim_load(chip, (uint32_t)segment->address, image_data(&image, segment),
-                         segment->length) == NORSIM_OK ||
+        ok = load_blank_cells(chip, (uint32_t)segment->address, image_data(&image, segment),
+                              segment->length) ||
              FAIL(error, "cannot load %s: out of memory", path);
     }
     image_free(&image);

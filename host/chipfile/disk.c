@@ -19,6 +19,9 @@ bool chip_paths_init(struct chip_paths *paths, const char *path, struct error *e
     if (!*path || strlen(path) >= sizeof paths->image) {
         return FAIL(error, "cannot use '%.200s': the name is empty or too long", path);
     }
+    if (strcmp(path, "-") == 0) {
+        return FAIL(error, "a chip file cannot be standard input or output: give it a name");
+    }
     struct stat status;
     if (lstat(path, &status) != 0 || !S_ISLNK(status.st_mode) || !realpath(path, paths->image)) {
         snprintf(paths->image, sizeof paths->image, "%s", path);
@@ -33,13 +36,14 @@ bool chip_paths_init(struct chip_paths *paths, const char *path, struct error *e
 
 bool chip_paths_spare(const struct chip_paths *paths, const char *path, struct error *error)
 {
-    char image[PATH_MAX];
-    const char *suffix = strrchr(path, '.');
-    bool is_sidecar = suffix && strcmp(suffix, SIDECAR_SUFFIX) == 0;
-    snprintf(image, sizeof image, "%.*s", is_sidecar ? (int)(suffix - path) : 0, path);
-    return (output_spares(image, (const char *[]){paths->image, NULL}, error) ||
-            FAIL(error, "will not overwrite %s, which is the chip file's sidecar", path)) &&
-           output_spares(path, (const char *[]){paths->image, paths->sidecar, NULL}, error);
+    const char *const own[] = {paths->sidecar, paths->next_sidecar, paths->new_image,
+                               paths->new_sidecar};
+    for (size_t i = 0; i < COUNT_OF(own); i++) {
+        if (!outputs_differ(own[i], path, error)) {
+            return FAIL(error, "will not overwrite %s, which is the chip file's sidecar", path);
+        }
+    }
+    return output_spares(path, (const char *[]){paths->image, paths->sidecar, NULL}, error);
 }
 
 bool creation_is_half_done(const struct chip_paths *paths)
@@ -129,8 +133,7 @@ bool write_text_file(const char *path, const struct buffer *text, bool sync)
     return ok;
 }
 
-/* Erased cells are skipped, and so cost no memory. */
-static bool load_block(struct norsim *chip, uint32_t offset, const uint8_t *block, size_t length)
+bool load_blank_cells(struct norsim *chip, uint32_t offset, const uint8_t *block, size_t length)
 {
     for (size_t done = 0; done < length; done += BLANK_TEST_SIZE) {
         const uint8_t *piece = block + done;
@@ -145,7 +148,6 @@ static bool load_block(struct norsim *chip, uint32_t offset, const uint8_t *bloc
 
 bool load_cells(struct norsim *chip, int fd, const char *name, struct error *error)
 {
-    const struct norsim_part *part = norsim_part_of(chip);
     uint8_t block[BLOCK_SIZE];
     uint32_t offset = 0;
     for (ssize_t count = 0; (count = read(fd, block, sizeof block)) != 0;) {
@@ -155,11 +157,7 @@ bool load_cells(struct norsim *chip, int fd, const char *name, struct error *err
         if (count < 0) {
             return FAIL_ERRNO(error, "cannot read %s", name);
         }
-        if ((size_t)count > part->size - offset) {
-            return FAIL(error, "%s does not fit: it is larger than the %s, which holds %s", name,
-                        part->name, format_size(part->size).text);
-        }
-        if (!load_block(chip, offset, block, (size_t)count)) {
+        if (!load_blank_cells(chip, offset, block, (size_t)count)) {
             return FAIL(error, "cannot load %s: out of memory", name);
         }
         offset += (uint32_t)count;

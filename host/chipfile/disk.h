@@ -32,7 +32,9 @@ bool write_at(int fd, const void *data, size_t length, uint64_t offset);
 bool write_cells(int fd, struct norsim *chip, uint32_t offset, uint32_t length);
 bool write_text_file(const char *path, const struct buffer *text, bool sync);
 
-/* Loads a blank chip's array from the rest of an open file. */
+/* Loads cells that are blank. What stays erased costs no memory. False if there is none. */
+bool load_blank_cells(struct norsim *chip, uint32_t offset, const uint8_t *block, size_t length);
+/* Loads a blank chip's array from an open file of its size. */
 bool load_cells(struct norsim *chip, int fd, const char *name, struct error *error);
 
 #endif

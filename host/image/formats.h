@@ -4,8 +4,8 @@
 
 #include "host/image/image.h"
 
-/* IMAGE_HEX or IMAGE_SREC if one of the first lines looks like a record; else IMAGE_AUTO. */
-enum image_format sniff_records(const void *data, size_t length);
+/* Sets image->format if one of the first lines looks like a record. */
+bool sniff_records(struct image *image, const void *data, size_t length, struct error *error);
 /* Intel HEX or S-records, by image->format. */
 bool parse_records(struct image *image, const void *data, size_t length, struct error *error);
 bool parse_elf(struct image *image, const void *data, size_t length, struct error *error);

@@ -146,7 +146,8 @@ static bool refuse_misfit(const struct image *image, const struct placement *pla
         error_append(error, "it has data at 0x%06" PRIX64 ", past the end of %s (%s)", address,
                      what, format_size(size).text);
         if (placement->base == 0 && image_segment(image, 0)->address >= size) {
-            error_append(error, "; if the chip is mapped into memory, --base says where");
+            error_append(error,
+                         "; if the chip is mapped into memory, `norkit write --base` says where");
         }
     }
     return false;

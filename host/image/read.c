@@ -32,15 +32,14 @@ enum image_format image_format_of_name(const char *name)
 }
 
 /* A raw name is believed, since a chip may hold anything. Tools mix up the other endings. */
-static enum image_format guess_format(const void *data, size_t length, const char *name)
+static bool guess_format(struct image *image, const void *data, size_t length, struct error *error)
 {
-    enum image_format named = image_format_of_name(name);
-    if (named == IMAGE_RAW) {
-        return named;
-    }
-    bool elf = length >= SELFMAG && memcmp(data, ELFMAG, SELFMAG) == 0;
-    enum image_format seen = elf ? IMAGE_ELF : sniff_records(data, length);
-    return seen != IMAGE_AUTO ? seen : named != IMAGE_AUTO ? named : IMAGE_RAW;
+    const enum image_format named = image_format_of_name(image->name);
+    const bool is_elf = length >= SELFMAG && memcmp(data, ELFMAG, SELFMAG) == 0;
+    image->format = named != IMAGE_RAW && is_elf ? IMAGE_ELF
+                    : named != IMAGE_AUTO        ? named
+                                                 : IMAGE_RAW;
+    return named == IMAGE_RAW || is_elf || sniff_records(image, data, length, error);
 }
 
 bool image_parse(struct image *image, const void *data, size_t length, const char *name,
@@ -50,7 +49,10 @@ bool image_parse(struct image *image, const void *data, size_t length, const cha
     if (length == 0) {
         return FAIL(error, "%s is empty", name);
     }
-    image->format = format == IMAGE_AUTO ? guess_format(data, length, name) : format;
+    image->format = format;
+    if (format == IMAGE_AUTO && !guess_format(image, data, length, error)) {
+        return false;
+    }
     bool ok = image->format == IMAGE_RAW   ? image_add(image, 0, data, length, error)
               : image->format == IMAGE_ELF ? parse_elf(image, data, length, error)
                                            : parse_records(image, data, length, error);

@@ -49,24 +49,25 @@ static enum image_format format_of_line(const char *text)
     return marked && text[1] >= '0' && text[1] <= '9' ? IMAGE_SREC : IMAGE_AUTO;
 }
 
-enum image_format sniff_records(const void *data, size_t length)
+bool sniff_records(struct image *image, const void *data, size_t length, struct error *error)
 {
     enum { SHORTEST_RECORD = 8, LONGEST_TITLE = 20 };
-    struct error ignored;
-    struct lines *lines = lines_open_memory(data, length, "", MAX_LINE, &ignored);
+    struct lines *lines = lines_open_memory(data, length, image->name, MAX_LINE, error);
     enum image_format format = IMAGE_AUTO;
     struct line line;
     /* Past a title too, so that such a file gets an error and is not taken for raw bytes. */
     for (int others = 0; lines && format == IMAGE_AUTO && others < LONGEST_TITLE &&
-                         lines_next(lines, &line, &ignored) > 0;) {
+                         lines_next(lines, &line, error) > 0;) {
         const char *text = strip(line.text);
         if (*text && strspn(text + 1, hex_digits) >= SHORTEST_RECORD) {
             format = format_of_line(text);
         }
         others += *text != '\0';
     }
+    image->format = format != IMAGE_AUTO ? format : image->format;
+    const bool ok = lines && !lines_lack_memory(lines); /* any other error means raw bytes */
     lines_close(lines);
-    return format;
+    return ok;
 }
 
 /* A record has `uncounted` bytes more than its count says, and all its bytes add up to `sum`. */

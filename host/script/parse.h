@@ -18,7 +18,7 @@ struct parser {
 bool take_word(struct parser *parser, char **word);
 /* All that is left, as one string. */
 bool take_rest(struct parser *parser, char **text);
-bool parse_pin_level(const char *name, const char *level, struct step *step, struct error *error);
+bool parse_pin_level(char *name, const char *level, struct step *step, struct error *error);
 
 /* parse_spi.c */
 bool parse_spi(struct parser *parser);

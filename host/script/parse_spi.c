@@ -88,7 +88,7 @@ static bool add_quantity(struct command *command, enum step_kind kind, const cha
 static bool add_pin(struct command *command, char *text)
 {
     struct step step = {0};
-    const char *name = strsep(&text, ":");
+    char *name = strsep(&text, ":");
     bool ok = parse_pin_level(name, text ? text : "", &step, command->error);
     add_item(command, (struct item){.kind = STEP_PIN, .pin = step.pin, .value = step.value});
     return ok;

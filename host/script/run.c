@@ -32,7 +32,7 @@ static void report_failure(struct runner *runner)
 
 static void print_answer(struct runner *runner)
 {
-    if (runner->out) {
+    if (runner->out && !runner->text.failed) {
         fprintf(runner->out, "%s:%" PRIu64 ":%s\n", script_name(runner->script),
                 script_line(runner->script), buffer_text(&runner->text));
     }
@@ -300,7 +300,8 @@ static bool run_statements(struct runner *runner, struct error *error)
     while ((status = script_next(runner->script, part, &runner->statement, error)) > 0) {
         reporter_set_line(session_reporter(runner->session), script_line(runner->script));
         run_statement(runner);
-        if (!session_check(runner->session, error)) {
+        if (!session_check(runner->session, error) ||
+            (runner->text.failed && !FAIL_MEMORY(error))) {
             return script_fail(runner->script, error);
         }
     }
@@ -312,7 +313,8 @@ bool script_run(struct script *script, struct session *session, FILE *out,
 {
     struct runner *runner = calloc(1, sizeof *runner);
     if (!runner) {
-        return FAIL_MEMORY(error);
+        (void)FAIL_MEMORY(error);
+        return session_fail(session, error);
     }
     runner->script = script;
     runner->session = session;
@@ -322,7 +324,7 @@ bool script_run(struct script *script, struct session *session, FILE *out,
 
     struct reporter *reporter = session_reporter(session);
     reporter_hold(reporter);
-    bool ok = run_statements(runner, error);
+    bool ok = run_statements(runner, error) || session_fail(session, error);
     result->expectations = runner->expectations;
     result->errors = reporter_count(reporter, NORSIM_LEVEL_ERROR);
     result->warnings = reporter_count(reporter, NORSIM_LEVEL_WARNING) - result->errors;

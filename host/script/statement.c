@@ -89,11 +89,23 @@ static bool parse_read(struct parser *parser)
            (statement->values.length == 2 || FAIL(parser->error, "toggles takes one BITS/MASK"));
 }
 
-bool parse_pin_level(const char *name, const char *level, struct step *step, struct error *error)
+/* The datasheets write WP# and RY/BY#. */
+static char *plain_pin_name(char *name)
+{
+    char *out = name;
+    for (const char *in = name; *in; in++) {
+        *out = *in;
+        out += *in != '#' && *in != '/';
+    }
+    *out = '\0';
+    return name;
+}
+
+bool parse_pin_level(char *name, const char *level, struct step *step, struct error *error)
 {
     int pin = 0;
     int index = NORSIM_VHH; /* which the datasheet calls VID on A9 */
-    if (!parse_choice(name, pin_names, &pin, error) ||
+    if (!parse_choice(plain_pin_name(name), pin_names, &pin, error) ||
         (strcasecmp(level, "vid") != 0 && !parse_choice(level, pin_level_names, &index, error))) {
         return false;
     }
@@ -136,7 +148,7 @@ static bool parse_expect_pin(struct parser *parser)
     int pin = 0;
     parser->statement->kind = STATEMENT_EXPECT_PIN;
     return take_word(parser, &name) && take_word(parser, &level) &&
-           parse_choice(name, outputs, &pin, parser->error) &&
+           parse_choice(plain_pin_name(name), outputs, &pin, parser->error) &&
            parse_decimal(level, 1, &parser->statement->step.value, parser->error);
 }
 

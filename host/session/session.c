@@ -84,15 +84,15 @@ bool session_records_to_stdout(const struct session_config *config)
 bool session_spares(const struct session *session, const char *path, struct error *error)
 {
     return output_spares(path, session->config.inputs, error) &&
-           (!session->file || chipfile_spares(session->file, path, error));
+           (!session->file || chipfile_spares(session->file, path, error)) &&
+           is_no_chip_file(path, error);
 }
 
 static bool add_taps(struct session *session, struct error *error)
 {
     const struct session_config *config = &session->config;
-    if (config->trace_path && config->vcd_path &&
-        strcmp(config->trace_path, config->vcd_path) == 0) {
-        return FAIL(error, "--trace and --vcd both name %s", config->vcd_path);
+    if (!outputs_differ(config->trace_path, config->vcd_path, error)) {
+        return false;
     }
     if (config->trace_path) {
         struct tap *trace = session_spares(session, config->trace_path, error)
@@ -144,14 +144,15 @@ struct session *session_open(const struct session_config *config, struct error *
     }
     session->config = *config;
     if (!start(session, error)) {
-        session_close(session, &(struct error){0});
+        session_fail(session, error);
+        session_close(session, error);
         return NULL;
     }
     return session;
 }
 
 /* The first cause is the one to tell, but losing data is worse than a chip that said no. */
-static bool fail(struct session *session, const struct error *error)
+bool session_fail(struct session *session, const struct error *error)
 {
     if (!session->failed || error->status > session->error.status) {
         session->error = *error;
@@ -169,8 +170,9 @@ bool session_close(struct session *session, struct error *error)
     while (session->taps) {
         struct tap *tap = session->taps;
         session->taps = tap->next;
+        tap->is_spoiled = session->failed && session->error.status == EXIT_BAD_INPUT;
         if (!tap->close(tap, &cause)) {
-            fail(session, &cause);
+            session_fail(session, &cause);
         }
     }
     if (session->chip) {
@@ -180,7 +182,7 @@ bool session_close(struct session *session, struct error *error)
     if (!session->file && !session->config.chip) {
         norsim_free(session->chip);
     } else if (!chipfile_close(session->file, &cause)) {
-        fail(session, &cause);
+        session_fail(session, &cause);
     }
     if (session->reporter) {
         reporter_flush(session->reporter);
@@ -202,7 +204,7 @@ bool session_check(const struct session *session, struct error *error)
 bool session_sync(struct session *session, struct error *error)
 {
     if (session->file && !chipfile_sync(session->file, error)) {
-        fail(session, error);
+        session_fail(session, error);
     }
     return session_check(session, error);
 }
@@ -255,7 +257,7 @@ static bool perform(struct session *session, struct step *step)
     int status = step_apply(step, session->chip);
     if (status != NORSIM_OK) {
         step_explain(step, session->chip, status, &cause);
-        fail(session, &cause);
+        session_fail(session, &cause);
     } else if (session->file && step->kind >= STEP_LOAD) {
         note_edit(session->file, step);
     }
@@ -263,12 +265,12 @@ static bool perform(struct session *session, struct step *step)
         step->end = norsim_time(session->chip);
         for (struct tap *tap = session->taps; tap; tap = tap->next) {
             if (!tap->step(tap, step, &cause)) {
-                fail(session, &cause);
+                session_fail(session, &cause);
             }
         }
     }
     if (session->file && !chipfile_follow(session->file, &cause)) {
-        fail(session, &cause);
+        session_fail(session, &cause);
     }
     return !session->failed;
 }

@@ -49,6 +49,8 @@ struct session *session_open(const struct session_config *config, struct error *
 /* Lets an operation under way finish, saves, prints what the reporter holds, and frees. False, with
  * the cause, if the session has failed at any time. Leaves `error` alone otherwise. Takes NULL. */
 bool session_close(struct session *session, struct error *error);
+/* For a failure of whatever drives the session. Returns false. */
+bool session_fail(struct session *session, const struct error *error);
 /* False, with the cause, once the session has failed. */
 bool session_check(const struct session *session, struct error *error);
 /* Writes every finished operation to the chip file. A session that is not live may lag behind. */

@@ -70,6 +70,7 @@ struct tap {
     void (*report)(struct tap *tap, const struct norsim_report *report);
     /* Finishes the recording and frees the tap. The chip still exists. */
     bool (*close)(struct tap *tap, struct error *error);
+    bool is_spoiled; /* at the close: the session broke down, so this must replace no older file */
     struct tap *next;
 };
 

@@ -137,7 +137,7 @@ static bool on_close(struct tap *tap, struct error *error)
     bool ok = !trace->selected || end_command(trace, norsim_time(trace->chip), error);
     claim_reports(trace);
     catch_up(trace);
-    ok = ok && output_commit(&trace->output, error);
+    ok = ok && (tap->is_spoiled || output_commit(&trace->output, error));
     output_abandon(&trace->output);
     spi_line_free(&trace->line);
     buffer_free(&trace->statement);

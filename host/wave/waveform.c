@@ -128,7 +128,8 @@ static bool on_close(struct tap *tap, struct error *error)
 {
     struct waveform *waveform = (struct waveform *)tap;
     vcd_end(&waveform->vcd, time_of(waveform) + MARGIN_NS);
-    const bool ok = output_commit(&waveform->output, error);
+    const bool ok = tap->is_spoiled || output_commit(&waveform->output, error);
+    output_abandon(&waveform->output);
     norsim_free(waveform->board.chip);
     free(waveform);
     return ok;

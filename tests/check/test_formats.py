@@ -200,7 +200,8 @@ def test_bad_sessions_are_named(tmp_path, bus):
     assert "unitsize" in refusal(bus.sr(tmp_path / "a.sr", unitsize=0))
     assert "probe9" in refusal(bus.sr(tmp_path / "a.sr", probe9="extra"))
     assert "--rate" in refusal(bus.sr(tmp_path / "a.sr", samplerate="0 Hz"))
-    for field, value, cause in [("file_size", 1 << 40, "64 GiB"), ("file_size", 10, "damaged"),
+    for field, value, cause in [("file_size", 1 << 40, "16 GiB"), ("file_size", 3 << 30, "2 GiB"),
+                                ("file_size", 10, "damaged"),
                                 ("CRC", 1, "damaged")]:
         with zipfile.ZipFile(bus.sr(tmp_path / "a.sr", samples=b""), "a",
                              zipfile.ZIP_DEFLATED) as archive:
