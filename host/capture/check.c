@@ -94,7 +94,7 @@ static bool set_up(struct check *check, struct error *error)
     set_rules(check);
     findings_listen(findings, check->replay);
     if (config->session.trace_path) {
-        check->writer = script_writer_new(check->replay, error);
+        check->writer = script_writer_new(check->replay, check->part, error);
         if (!check->writer) {
             return false;
         }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <time.h>
 
 #include "host/capture/formats.h"
 
@@ -21,7 +22,8 @@ struct csv {
     enum clock clock;
     int shift;
     int64_t step, first;
-    uint64_t first_row; /* its line number */
+    int64_t first_minute; /* of a file with dates */
+    uint64_t first_row;   /* its line number */
     size_t columns;
     size_t time_column;         /* past the last, if there is none */
     struct buffer header;       /* the last line before the rows that is no comment */
@@ -293,6 +295,25 @@ static void close_csv(struct capture *capture)
 
 /* ---- The rows ---- */
 
+/* Saleae's "2024-03-01T10:00:59.123456789+00:00", counted from the first row's minute. */
+static const char *scan_date(struct csv *csv, const char *field, bool is_first, int64_t *ps)
+{
+    enum { MAX_MINUTES = 106 * 24 * 60 };
+    struct tm date = {0};
+    const char *seconds = strptime(field, "%Y-%m-%dT%H:%M:", &date);
+    const char *zone = seconds ? scan_decimal(seconds, PS_SHIFT, ps) : NULL;
+    const char *end = zone && *zone ? strptime(zone, "%z", &date) : zone;
+    const long offset = date.tm_gmtoff;
+    const int64_t minute = (timegm(&date) - offset) / 60;
+    csv->first_minute = is_first ? minute : csv->first_minute;
+    if (!end || *ps < 0 || *ps >= 61 * (int64_t)PS_A_SECOND ||
+        llabs(minute - csv->first_minute) > MAX_MINUTES) {
+        return NULL;
+    }
+    *ps += (minute - csv->first_minute) * 60 * (int64_t)PS_A_SECOND;
+    return end;
+}
+
 static bool read_time(struct capture *capture, uint64_t row, uint64_t *ps, struct error *error)
 {
     struct csv *csv = capture->reader;
@@ -301,7 +322,7 @@ static bool read_time(struct capture *capture, uint64_t row, uint64_t *ps, struc
     int64_t time = (int64_t)row;
     const char *end = csv->clock == BY_ROW ? "" : scan_decimal(field, csv->shift, &time);
     if (end && *end == '-' && strchr(end, 'T')) {
-        return FAIL(error, "'%.40s' is a date; export it without ISO 8601 times", field);
+        end = scan_date(csv, field, row == 0, &time);
     }
     if (!end || *end) {
         return FAIL(error, "'%.40s' is no time, or is past the limit, 106 days", field);

@@ -130,7 +130,7 @@ static bool refuse_channel(const struct capture *capture, const char *name, stru
 static const struct pin *find_pin(enum norsim_bus bus, const char *key, int *number)
 {
     for (const struct pin *pin = pins_of(bus); pin->key; pin++) {
-        if (pin_match(pin, key, number) != NO_MATCH || strcasecmp(key, pin->key) == 0) {
+        if (pin_match(pin, key, "", number) != NO_MATCH || strcasecmp(key, pin->key) == 0) {
             *number = strcasecmp(key, pin->key) == 0 ? NO_NUMBER : *number;
             return pin;
         }
@@ -226,7 +226,7 @@ static void guess(struct draft *draft, const struct channel *select)
         }
         for (const struct pin *pin = pins_of(draft->pinout.bus); pin->key; pin++) {
             int number = NO_NUMBER;
-            const int match = pin_match(pin, channel->name, &number);
+            const int match = pin_match(pin, channel->name, select->name, &number);
             const int cost = match + (is_near ? 0 : OTHER_SCOPE);
             const bool is_vector = pin->count > 1 && number == NO_NUMBER;
             if (match == NO_MATCH ||
@@ -256,9 +256,8 @@ static const struct pin *find_lack(const struct pinout *pinout, unsigned *number
     return NULL;
 }
 
-static long total_cost(const struct draft *draft)
+static long total_cost(const struct draft *draft, long sum)
 {
-    long sum = 0;
     for (unsigned line = 0; line < MAX_LINES; line++) {
         sum += draft->costs[line] == INT_MAX ? OTHER_SCOPE / 2 : draft->costs[line];
     }
@@ -277,13 +276,16 @@ static void guess_best(struct draft *draft)
     for (size_t i = 0, tried = 0;
          tried < MAX_SCOPES_TRIED && (channel = capture_channel(draft->capture, i)) != NULL; i++) {
         int number = 0;
-        if (given == NO_CHANNEL ? pin_match(select, channel->name, &number) != NO_MATCH
+        if (given == NO_CHANNEL ? pin_match(select, channel->name, "", &number) != NO_MATCH
                                 : given == (int)i) {
             struct draft trial = *draft;
             guess(&trial, channel);
             tried++;
-            if (total_cost(&trial) < least) {
-                least = total_cost(&trial);
+            /* Of "flash_cs" and "lcd_cs", each with its own bus, the first is meant. */
+            const long cost = total_cost(
+                &trial, given == NO_CHANNEL ? pin_match(select, channel->name, "", &number) : 0);
+            if (cost < least) {
+                least = cost;
                 best = trial;
             }
         }
@@ -316,27 +318,37 @@ static bool try_bus(struct draft *draft, const struct capture *capture, const ch
     return false;
 }
 
-/* Only a parallel bus has WE#. */
-static bool has_write_enable(const struct capture *capture, const char *map)
+/* How far off the name of its worst needed line is, in strange words. */
+static int doubt_in(const struct draft *draft)
 {
-    struct draft draft;
+    int worst = 0;
+    for (const struct pin *pin = pins_of(draft->pinout.bus); pin->key; pin++) {
+        worst = pin->needed && draft->costs[pin->line] > worst ? draft->costs[pin->line] : worst;
+    }
+    return worst / STRANGE_WORD;
+}
+
+/* Only a parallel bus has WE#. But a design with a serial flash may have other memories too. */
+static enum norsim_bus guess_bus(const struct capture *capture, const char *map)
+{
+    struct draft parallel;
+    struct draft serial;
     struct error ignored;
-    try_bus(&draft, capture, map, NORSIM_BUS_PARALLEL, &ignored);
-    return pinout_has(&draft.pinout, LINE_WE) && pinout_has(&draft.pinout, LINE_OE);
+    const bool is_whole = try_bus(&parallel, capture, map, NORSIM_BUS_PARALLEL, &ignored);
+    if (!pinout_has(&parallel.pinout, LINE_WE) || !pinout_has(&parallel.pinout, LINE_OE)) {
+        return NORSIM_BUS_SPI;
+    }
+    return try_bus(&serial, capture, map, NORSIM_BUS_SPI, &ignored) &&
+                   (!is_whole || doubt_in(&serial) < doubt_in(&parallel))
+               ? NORSIM_BUS_SPI
+               : NORSIM_BUS_PARALLEL;
 }
 
 bool pinout_find(struct pinout *pinout, const struct capture *capture, const char *map,
                  const struct norsim_part *part, struct error *error)
 {
     struct draft draft;
-    const enum norsim_bus bus = part                             ? part->bus
-                                : has_write_enable(capture, map) ? NORSIM_BUS_PARALLEL
-                                                                 : NORSIM_BUS_SPI;
-    struct error ignored;
-    /* A design with a serial flash may have other memories too. */
-    if (!try_bus(&draft, capture, map, bus, error) &&
-        (part || bus == NORSIM_BUS_SPI ||
-         !try_bus(&draft, capture, map, NORSIM_BUS_SPI, &ignored))) {
+    if (!try_bus(&draft, capture, map, part ? part->bus : guess_bus(capture, map), error)) {
         return false;
     }
     *pinout = draft.pinout;
@@ -366,12 +378,13 @@ void pinout_describe(const struct pinout *pinout, const struct capture *capture,
             count--;
         }
         /* Of a wide bus, the first line and the last. */
-        for (unsigned i = 0; i<count; i += count> 4 && i == 0 ? count - 1 : 1) {
+        const bool is_wide = count > 4;
+        for (unsigned i = 0; i < count; i += is_wide && i == 0 ? count - 1 : 1) {
             if (pinout_has(pinout, pin->line + i)) {
                 buffer_printf(text, "%s%s",
-                              !text->length    ? ""
-                              : count > 4 && i ? ",...,"
-                                               : ",",
+                              !text->length  ? ""
+                              : is_wide && i ? ",...,"
+                                             : ",",
                               pin->key);
                 if (pin->count > 1) {
                     buffer_printf(text, "%u", i);

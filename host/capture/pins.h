@@ -15,10 +15,11 @@ struct pin {
 /* Ends with one of zeros. */
 const struct pin *pins_of(enum norsim_bus bus);
 
-enum { NO_MATCH = -1, NO_NUMBER = -1 };
+enum { NO_MATCH = -1, NO_NUMBER = -1, STRANGE_WORD = 100 };
 
-/* How well a channel's name fits the pin: 0 is best, or NO_MATCH. `number` gets the number that it
- * ends in, for a member of a group, or NO_NUMBER. */
-int pin_match(const struct pin *pin, const char *name, int *number);
+/* How well a channel's name fits the pin: least is best, or NO_MATCH. Each word of prefix that it
+ * does not share with `select`, the chip select's name or "", costs STRANGE_WORD. `number` gets the
+ * number that it ends in, for a member of a group, or NO_NUMBER. */
+int pin_match(const struct pin *pin, const char *name, const char *select, int *number);
 
 #endif

@@ -5,11 +5,14 @@
 enum { SHORTEST_REAL_PULSE_PS = 1000 };
 
 #define TELL(replay, event, ...)                                                                   \
-    for (struct listener *listener = (replay)->listeners; listener; listener = listener->next) {   \
-        if (listener->event) {                                                                     \
-            listener->event(__VA_ARGS__);                                                          \
+    do {                                                                                           \
+        for (struct listener *listener = (replay)->listeners; listener;                            \
+             listener = listener->next) {                                                          \
+            if (listener->event) {                                                                 \
+                listener->event(__VA_ARGS__);                                                      \
+            }                                                                                      \
         }                                                                                          \
-    }
+    } while (0)
 
 static uint8_t recall(void *user, uint32_t address, uint8_t *written)
 {
@@ -30,7 +33,7 @@ static void on_byte(void *user, const struct seen_byte *byte)
         replay->has_data |= byte->known;
     }
     if (byte->from_array && contents_reveal(replay->contents, byte->address, byte->value)) {
-        TELL(replay, news, listener, byte->address, byte->value)
+        TELL(replay, news, listener, byte->address, byte->value);
     }
 }
 
@@ -46,7 +49,7 @@ static void on_command(void *user, const struct seen_command *seen)
                                 .kept = replay->kept,
                                 .has_data = replay->has_data};
     if (seen->heard) {
-        TELL(replay, command, listener, &heard)
+        TELL(replay, command, listener, &heard);
     }
     replay->blemishes.fragments += !seen->heard && seen->clocks;
     replay->kept = 0;
@@ -55,21 +58,27 @@ static void on_command(void *user, const struct seen_command *seen)
 
 static void on_ready(void *user)
 {
-    TELL((struct replay *)user, ready, listener)
+    TELL((struct replay *)user, ready, listener);
 }
 
 static void on_report(const struct norsim_report *report, void *user)
 {
-    TELL((struct replay *)user, report, listener, report)
+    TELL((struct replay *)user, report, listener, report);
 }
 
 void replay_tell_pin(const struct replay *replay, const char *name, bool high)
 {
-    TELL(replay, pin, listener, name, high, replay->ps)
+    TELL(replay, pin, listener, name, high, replay->ps);
 }
 
-void replay_tell_cycle(const struct replay *replay, const struct seen_cycle *cycle){
-    TELL(replay, cycle, listener, cycle, replay->ps)}
+void replay_tell_cycle(const struct replay *replay, const struct seen_cycle *cycle)
+{
+    if (cycle->kind != SEEN_NOTHING) {
+        TELL(replay, cycle, listener, cycle, replay->ps);
+    } else if (cycle->width) {
+        TELL(replay, unanswered, listener, cycle->address, replay->ps);
+    }
+}
 
 uint64_t replay_controls(struct replay *replay, const struct change *change, uint64_t *elapsed_ps)
 {
@@ -81,15 +90,14 @@ uint64_t replay_controls(struct replay *replay, const struct change *change, uin
     *elapsed_ps = change->ps - replay->ps;
     replay->ps = change->ps;
     replay->levels = levels;
+    replay->moves_control = changed & (LINE(LINE_RESET) | LINE(LINE_WP));
     if (changed & LINE(LINE_VCC)) {
         norsim_wait(nk_shadow_chip(replay->shadow), *elapsed_ps / 1000);
         *elapsed_ps %= 1000;
         nk_shadow_power(replay->shadow, levels & LINE(LINE_VCC));
         replay_tell_pin(replay, NULL, levels & LINE(LINE_VCC));
     }
-    if (changed & LINE(LINE_RESET)) {
-        replay_tell_pin(replay, "RESET", levels & LINE(LINE_RESET));
-    }
+
     return levels;
 }
 

@@ -21,6 +21,8 @@ struct heard {
 struct listener {
     void (*command)(struct listener *listener, const struct heard *heard);
     void (*cycle)(struct listener *listener, const struct seen_cycle *cycle, uint64_t ps);
+    /* A parallel read in which the chip drove nothing, or not for long enough. */
+    void (*unanswered)(struct listener *listener, uint32_t address, uint64_t ps);
     void (*report)(struct listener *listener, const struct norsim_report *report);
     /* The array gave a byte that no write in the capture accounts for. */
     void (*news)(struct listener *listener, uint32_t address, uint8_t value);
@@ -47,6 +49,7 @@ struct replay {
     struct listener *listeners;
     struct blemishes blemishes;
     struct window window; /* the last one */
+    bool moves_control;   /* the change being played is an edge that a `pin` statement makes */
 
     /* For replay.c and the two buses. */
     size_t at;            /* in the window, of the change that is being played */
@@ -76,9 +79,9 @@ bool replay_run(struct replay *replay, struct capture *capture, struct error *er
 size_t replay_serial(struct replay *replay);
 size_t replay_parallel(struct replay *replay);
 bool replay_glimpse(void *user, unsigned index, struct glimpse *glimpse);
-/* Gives the levels to play, once the power has followed VCC. Tells the listeners of control pins.
- */
+/* Gives the levels to play, once the power has followed VCC. */
 uint64_t replay_controls(struct replay *replay, const struct change *change, uint64_t *elapsed_ps);
+/* After the shadow has had the edge, so that an operation which it finds over is told first. */
 void replay_tell_pin(const struct replay *replay, const char *name, bool high);
 void replay_tell_cycle(const struct replay *replay, const struct seen_cycle *cycle);
 

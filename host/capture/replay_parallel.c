@@ -34,11 +34,12 @@ size_t replay_parallel(struct replay *replay)
         levels |= ~replay->seen_high & LINE(LINE_WE);
         const struct bus_levels bus = bus_levels(replay, levels, change->unknown);
         const struct seen_cycle cycle = nk_shadow_bus(replay->shadow, elapsed_ps, &bus);
-        if (cycle.kind != SEEN_NOTHING) {
-            replay_tell_cycle(replay, &cycle);
-        }
+        replay_tell_cycle(replay, &cycle);
         const uint64_t changed = (replay->told_levels ^ bus.controls) & NORSIM_BUS_IDLE;
         replay->told_levels = bus.controls;
+        if (changed & NORSIM_BUS_RESET_N) {
+            replay_tell_pin(replay, "RESET", bus.controls & NORSIM_BUS_RESET_N);
+        }
         if (changed & NORSIM_BUS_BYTE_N) {
             replay_tell_pin(replay, "BYTE", bus.controls & NORSIM_BUS_BYTE_N);
         }

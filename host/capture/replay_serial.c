@@ -25,6 +25,24 @@ bool replay_glimpse(void *user, unsigned index, struct glimpse *glimpse)
     return index == 0 || replay->glance < cleaned.count;
 }
 
+/* IO3 may reset the chip between commands. A low level that a frame left behind is no such pulse.
+ */
+static bool io3_moves_between(const struct replay *replay, uint64_t before, uint64_t levels)
+{
+    const bool was_idle = (before & LINE(LINE_CS)) && (before & NORSIM_SPI_IO3);
+    return !(replay->missing & NORSIM_SPI_IO3) && (levels & LINE(LINE_CS)) &&
+           ((levels ^ replay->told_levels) & NORSIM_SPI_IO3) &&
+           ((levels & NORSIM_SPI_IO3) || was_idle);
+}
+
+static void follow_pin(struct replay *replay, const char *name, uint64_t line, uint64_t levels)
+{
+    if ((levels ^ replay->told_levels) & line) {
+        replay->told_levels ^= line;
+        replay_tell_pin(replay, name, levels & line);
+    }
+}
+
 static void play(struct replay *replay, const struct change *change)
 {
     const uint64_t before = replay->levels;
@@ -35,17 +53,20 @@ static void play(struct replay *replay, const struct change *change)
     if (selected && (before & LINE(LINE_CS))) {
         replay->frame_began_ps = change->ps;
         replay->frame_at = replay->at;
-        if ((before ^ replay->told_levels) & NORSIM_SPI_IO2) {
-            replay->told_levels ^= NORSIM_SPI_IO2;
-            replay_tell_pin(replay, "WP", before & NORSIM_SPI_IO2);
-        }
+        follow_pin(replay, "WP", NORSIM_SPI_IO2, before);
     }
+    const bool moves_io3 = io3_moves_between(replay, before, levels);
+    replay->moves_control |= moves_io3;
     const uint32_t pins = ((uint32_t)levels & NORSIM_SPI_IO) | replay->missing |
                           ((levels & ~change->unknown & LINE(LINE_SCK)) ? NORSIM_SPI_SCK : 0U) |
                           (selected ? 0U : NORSIM_SPI_CS_N) |
                           ((levels & LINE(LINE_RESET)) ? NORSIM_SPI_RESET_N : 0U);
     nk_shadow_spi(replay->shadow, elapsed_ps, pins, change->unknown & NORSIM_SPI_IO,
                   replay->missing);
+    follow_pin(replay, "RESET", LINE(LINE_RESET), levels);
+    if (moves_io3) {
+        follow_pin(replay, "IO3", NORSIM_SPI_IO3, levels);
+    }
 }
 
 size_t replay_serial(struct replay *replay)

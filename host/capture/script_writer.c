@@ -9,6 +9,9 @@
 #include "host/session/spi_line.h"
 
 enum { LOAD_BYTES = 1024, LOAD_GAP = 16, SPACED_ANSWERS = 8, SHORTEST_WAIT_NS = 100 };
+/* The most that a script adds to a wait: a deselect time, or a bus cycle. */
+enum { PADDING_NS = 150 };
+
 enum { MAX_HZ = 1000000000, CYCLE_PS = 80000 /* a little less than any part takes */ };
 
 struct writer {
@@ -19,7 +22,11 @@ struct writer {
     uint64_t hz;
     uint64_t written_to_ps; /* the time that the lines so far account for */
     uint64_t reported;      /* a bit for each rule that no line claims yet */
+    uint64_t owed_ns;       /* that was taken off the last wait */
     bool ready_is_due, was_too_fast;
+    bool must_stay_busy;     /* the host met a busy chip, which may have been slower than typical */
+    bool has_reset, has_io3; /* the part takes these in a `pin` statement */
+
     uint8_t surprises[256]; /* by opcode, the bits of a first byte that the capture began with */
     uint32_t load_address;
     size_t load_length;
@@ -54,7 +61,12 @@ static void write_load(struct writer *writer)
 /* What must stand before a statement that begins at this time. */
 static void catch_up(struct writer *writer, uint64_t ps, uint64_t least_ns)
 {
-    const uint64_t ns = ps > writer->written_to_ps ? (ps - writer->written_to_ps + 999) / 1000 : 0;
+    uint64_t ns = ps > writer->written_to_ps ? (ps - writer->written_to_ps + 999) / 1000 : 0;
+    ns += writer->owed_ns;
+    writer->owed_ns = !(writer->reported >> NORSIM_RULE_TOO_EARLY & 1) ? 0
+                      : ns < PADDING_NS                                ? ns
+                                                                       : PADDING_NS;
+    ns -= writer->owed_ns;
     if (ns > least_ns) {
         fprintf(writer->body, "wait %s\n", format_exact_time(ns).text);
     }
@@ -199,16 +211,32 @@ static void write_cycle(struct listener *listener, const struct seen_cycle *cycl
     catch_up(writer, ps, SHORTEST_WAIT_NS);
     fprintf(writer->body, "%s %" PRIX32 "%s %0*X", cycle->kind == SEEN_READ ? "read" : "write",
             cycle->address, cycle->kind == SEEN_READ ? " =" : "", digits, cycle->data);
-    if (cycle->kind == SEEN_READ && (cycle->foreseen & all) != all) {
-        fprintf(writer->body, "/%0*X", digits, cycle->foreseen & all);
+    const unsigned mask = cycle->foreseen & all;
+    if (cycle->kind == SEEN_READ && mask != all) {
+        fprintf(writer->body, "/%0*X", digits, mask);
     }
     fputc('\n', writer->body);
     claim_reports(writer);
 }
 
+/* It is worth a line only if it broke a rule. */
+static void write_unanswered(struct listener *listener, uint32_t address, uint64_t ps)
+{
+    struct writer *writer = (struct writer *)listener;
+    if (writer->reported &
+        (UINT64_C(1) << NORSIM_RULE_TOO_EARLY | UINT64_C(1) << NORSIM_RULE_ASLEEP)) {
+        write_cycle(listener,
+                    &(struct seen_cycle){.kind = SEEN_READ, .address = address, .width = 1}, ps);
+    }
+}
+
 static void write_pin(struct listener *listener, const char *name, bool high, uint64_t ps)
 {
     struct writer *writer = (struct writer *)listener;
+    if (name && ((!writer->has_io3 && strcmp(name, "IO3") == 0) ||
+                 (!writer->has_reset && strcmp(name, "RESET") == 0))) {
+        return;
+    }
     catch_up(writer, ps, 0);
     if (name) {
         fprintf(writer->body, "pin %s %d\n", name, high);
@@ -217,15 +245,18 @@ static void write_pin(struct listener *listener, const char *name, bool high, ui
     }
 }
 
-/* A script has no edges, and its chip is sound: what comes of those can only be a comment. */
+/* A script has no edges but those of `pin`, and its chip is sound: the rest can only be comments.
+ */
 static void note_report(struct listener *listener, const struct norsim_report *report)
 {
     struct writer *writer = (struct writer *)listener;
-    if (report->rule == NORSIM_RULE_PIN_TIMING || report->rule >= NORSIM_RULE_BUSY_TOO_LONG) {
+    if ((report->rule == NORSIM_RULE_PIN_TIMING && !writer->replay->moves_control) ||
+        report->rule >= NORSIM_RULE_BUSY_TOO_LONG) {
         fprintf(writer->body, "# %s: %s\n", norsim_rule_at((size_t)report->rule)->name,
                 report->host);
     } else {
         writer->reported |= UINT64_C(1) << report->rule;
+        writer->must_stay_busy |= report->rule == NORSIM_RULE_BUSY;
     }
 }
 
@@ -250,10 +281,21 @@ static void note_ready(struct listener *listener)
     ((struct writer *)listener)->ready_is_due = true;
 }
 
-struct listener *script_writer_new(const struct replay *replay, struct error *error)
+static bool find_pins(struct writer *writer, const char *part)
+{
+    struct norsim *chip = part ? norsim_new(part) : NULL;
+    writer->has_reset = !chip || norsim_set_pin(chip, NORSIM_PIN_RESET, NORSIM_HIGH) == NORSIM_OK;
+    writer->has_io3 = chip && norsim_set_pin(chip, NORSIM_PIN_IO3, NORSIM_HIGH) == NORSIM_OK;
+    const bool ok = chip || !part;
+    norsim_free(chip);
+    return ok;
+}
+
+struct listener *script_writer_new(const struct replay *replay, const char *part,
+                                   struct error *error)
 {
     struct writer *writer = calloc(1, sizeof *writer);
-    if (!writer || !(writer->body = scratch_file())) {
+    if (!writer || !find_pins(writer, part) || !(writer->body = scratch_file())) {
         error_set_errno(error, "cannot make a temporary file for the trace");
         free(writer);
         return NULL;
@@ -261,6 +303,7 @@ struct listener *script_writer_new(const struct replay *replay, struct error *er
     writer->listener =
         (struct listener){.command = replay->pinout->bus == NORSIM_BUS_SPI ? write_frame : NULL,
                           .cycle = write_cycle,
+                          .unanswered = write_unanswered,
                           .report = note_report,
                           .news = note_news,
                           .ready = note_ready,
@@ -277,7 +320,8 @@ bool script_writer_print(struct listener *listener, const char *part, const char
     claim_reports(writer);
     fputs("# From a capture. The answers are the real chip's.\n", out);
     if (part) {
-        fprintf(out, "part %s%s%s\n", part, variants ? " variant=" : "", variants ? variants : "");
+        fprintf(out, "part %s%s%s%s\n", part, variants ? " variant=" : "", variants ? variants : "",
+                writer->must_stay_busy ? " timing=max" : "");
     } else {
         fputs("# The capture does not name one of norkit's parts: choose one with --part.\n", out);
     }

@@ -5,9 +5,11 @@
 
 #include "host/capture/replay.h"
 
-/* NULL, with an error, if there is no memory or no temporary file. */
-struct listener *script_writer_new(const struct replay *replay, struct error *error);
-/* `part` is NULL for a generic chip. */
+/* `part` is NULL for a generic chip. Gives NULL, with an error, if there is no memory or no
+ * temporary file. */
+struct listener *script_writer_new(const struct replay *replay, const char *part,
+                                   struct error *error);
+
 bool script_writer_print(struct listener *listener, const char *part, const char *variants,
                          FILE *out, struct error *error);
 void script_writer_free(struct listener *listener);

@@ -101,6 +101,19 @@ def test_times_before_the_trigger_stay_negative(tmp_path, bus):
     assert assert_conversation(tmp_path / "a.csv")["commands"][0]["time_ns"] == 200 - 10**9
 
 
+def test_iso_8601_times_across_a_new_year(tmp_path, bus):
+    def date(match):
+        ns = round(float(match[0]) * 1e9) - 50_000
+        return (f"2023-12-31T23:59:59.{10**9 + ns:09}+01:00" if ns < 0
+                else f"2024-01-01T00:00:00.{ns:09}+01:00")
+
+    (tmp_path / "a.csv").write_text(saleae(bus))
+    (tmp_path / "b.csv").write_text(re.sub(r"(?m)^0\.\d+", date, saleae(bus)))
+    plain, dated = ([command["time_ns"] for command in assert_conversation(path)["commands"]]
+                    for path in (tmp_path / "a.csv", tmp_path / "b.csv"))
+    assert dated == [time + 60 * 10**9 - 50_000 for time in plain]
+
+
 def test_csv_with_no_times_needs_a_rate(tmp_path, bus):
     (tmp_path / "a.csv").write_text("cs,sck,si,so\n" + "".join(
         ",".join(str(levels >> i & 1) for i in range(4)) + "\n" for levels in bus.samples()))
@@ -112,6 +125,14 @@ def test_a_pipe(tmp_path, bus):
     result = subprocess.run([NORKIT, "check", "-", "--json"], capture_output=True, check=True,
                             input=bus.sr(tmp_path / "a.sr").read_bytes())
     assert opcodes(json.loads(result.stdout)) == "9F 06 02 05 0B"
+
+
+def test_a_long_pipe_is_read_to_its_end_unless_it_is_no_capture(bus):
+    header, *rows = saleae(bus).splitlines(keepends=True)
+    text = header + rows[0] + f"# {'.' * 4000}\n" * 9000 + "".join(rows[1:])
+    assert opcodes(check("-", input=text)) == "9F 06 02 05 0B"
+    with subprocess.Popen(["yes"], stdout=subprocess.PIPE) as endless:
+        assert "is no capture" in norkit("check", "-", stdin=endless.stdout, status=2).stderr
 
 
 BENCH = """`timescale 1ns/1ps
@@ -149,11 +170,28 @@ def test_icarus_with_scopes_vectors_and_another_clock(tmp_path):
 @pytest.mark.parametrize("names", [
     ["nCS", "SCK", "SI", "SO"], ["SPI_SS", "SPI_CLK", "COPI", "CIPO"], ["/CS", "CLK", "DI", "DO"],
     ["qspi_cs_n_o", "qspi_sck_o", "qspi_dq[0]", "qspi_dq[1]"], ["CS", "SCK", "SI/IO0", "SO/IO1"],
-    ["CS", "CLK", "IO1", "IO0"],
+    ["CS", "CLK", "IO1", "IO0"], ["CSNeg", "SCK", "SI", "SO"], ["SPICS", "SPICLK", "SPID", "SPIQ"],
+    ["spiCsN", "spiClk", "spiMosi", "spiMiso"], ["cs_flash", "clk_flash", "si_flash", "so_flash"],
 ])
 def test_usual_names(tmp_path, bus, names):
     assert f"io0={names[2]},io1={names[3]}" in assert_conversation(
         bus.sr(tmp_path / "a.sr", names=names))["map"]
+
+
+@pytest.mark.parametrize("names, others", [
+    ("SPI1_NSS SPI1_SCK SPI1_MOSI SPI1_MISO", "clk"),
+    ("cs spi_clk mosi miso", "clk"),
+    ("flash_cs flash_clk flash_mosi flash_miso", "clk lcd_cs lcd_sck lcd_mosi lcd_miso"),
+    ("flash_csb flash_clk flash_io0 flash_io1",
+     "clk flash_io0_oe we " + " ".join(f"addr{i} data{i}" for i in range(12))),
+])
+def test_the_other_signals_of_a_design_are_left_alone(tmp_path, bus, names, others):
+    declarations = "".join(f"$var wire 1 x{i} {name} $end\n"
+                           for i, name in enumerate(others.split()))
+    path = bus.vcd(tmp_path / "a.vcd", names.split())
+    path.write_text(path.read_text().replace("$var", declarations + "$var", 1))
+    assert assert_conversation(path)["map"].startswith(
+        "cs={},sck={},io0={},io1={}".format(*names.split()))
 
 
 def test_names_that_say_nothing_need_a_map(tmp_path, bus):
@@ -185,7 +223,7 @@ HEADER += "$enddefinitions $end\n"
     ("Time [s],cs,sck,si\n0.5,3.29,0,0\n", ":2: cs is '3.29'"),
     ("Time [s],cs,sck,si\n#VALUE!,1,0,0\n1,0,0,0\n", ":2: '#VALUE!' is no time"),
     ("Time [s],cs,sck,si\n0,1,0,0\n1e99,0,0,0\n", "106 days"),
-    ("Time [s],cs,sck,si\n2024-01-01T00:00:00.000+00:00,1,0,0\n", "ISO 8601"),
+    ("Time [s],cs,sck,si\n2024-01-01Tnoon,1,0,0\n", "is no time"),
 ])
 def test_bad_input_is_named(tmp_path, content, cause):
     (tmp_path / "bad").write_text(content)

@@ -339,7 +339,12 @@ def test_a_trace_replays(tmp_path):
 BEYOND_A_CAPTURE = ("flaw", "absent", "vid", "early-dq7", "power off\npower on", "tear=")
 
 
-def test_no_datasheet_case_gets_a_false_report(tmp_path):
+# No line shows VHH, or that a command near the start lacked its write enable.
+BEYOND_A_TRACE = ("acc-enters-bypass-and-programs-faster", "acc-is-rated-for-ten-uses",
+                  "power-supply-lock-down", "read-and-write-any-register")
+
+
+def test_the_datasheet_cases_get_no_false_report_and_their_traces_replay(tmp_path):
     found = set()
     for case in sorted((SOURCE / "tests/cases").glob("*/*.nor"))[::7 if SANITIZED else 1]:
         script = case.read_text()
@@ -347,7 +352,10 @@ def test_no_datasheet_case_gets_a_false_report(tmp_path):
             continue
         words = next(line for line in script.splitlines() if line.startswith("part ")).split()
         options = ["--part", words[1], *("--" + w for w in words if w.startswith("variant="))]
-        result = check(record(tmp_path, script), "--summary", *options, status=None)
+        result = check(record(tmp_path, script), "--summary", *options,
+                       "--trace", tmp_path / "trace.nor", status=None)
+        if case.stem not in BEYOND_A_TRACE and result["counts"]:
+            norkit("run", tmp_path / "trace.nor")
         reported = {r["rule"] for r in result["reports"] if r["level"] != "note"}
         assert all(f"expect rule {rule}" in script for rule in reported), (case.name, reported)
         found |= reported

@@ -59,3 +59,8 @@ def test_the_list_of_rules():
     levels = {rule["name"]: rule["level"] for rule in json.loads(norkit("rules", "--json").stdout)}
     assert (levels["page-wrap"], levels["endurance"]) == ("error", "warning")
     assert len(norkit("rules").stdout.splitlines()) == len(levels)
+
+
+def test_a_message_is_utf_8_wherever_it_cuts_a_quotation(tmp_path):
+    (tmp_path / "a.nor").write_text("part S25FL016A\nspi z" + "é" * 30, encoding="utf-8")
+    assert "é?'" in norkit("run", tmp_path / "a.nor", status=2).stderr

@@ -195,3 +195,9 @@ def test_a_trace_replaces_neither_its_script_nor_anything_for_a_malformed_one(tm
     script(tmp_path, SPI + "spi 06 ; nonsense", "--trace", "old.nor", status=2)
     assert (tmp_path / "old.nor").read_text() == "old"
     assert "space" in script(tmp_path, SPI, "--trace", "/dev/full", status=2).stderr
+
+
+def test_pins_may_be_spelled_as_in_the_datasheet(tmp_path):
+    script(tmp_path, "part S29GL128P ; pin BYTE# 0 ; read 0 = FF ; expect pin RY/BY# 1")
+    assert "reads FF," in script(tmp_path, "part S29GL128P ; pin BYTE# 0 ; read 0 = FFFF",
+                                 status=1).stderr
