@@ -35,21 +35,10 @@ const struct option unprotect_options[] = {
 const struct option password_options[] = {
     {"password", "HEX", "the 16 digits that a chip in password mode needs", 0}, {0}};
 
-/* The name of a recording that was asked for; NULL if there is none. */
-static const char *recording(const struct args *args)
-{
-    const struct option *option = record_options;
-    while (option->name && !args_has(args, option->name)) {
-        option++;
-    }
-    return option->name;
-}
-
 static bool check_belongs(const struct args *args, const char *name, bool allowed,
                           const char *target, struct error *error)
 {
-    return allowed || !name || !args_has(args, name) ||
-           FAIL(error, "--%s goes only with %s", name, target);
+    return allowed || !args_has(args, name) || FAIL(error, "--%s goes only with %s", name, target);
 }
 
 static bool read_target_config(struct target_config *config, const struct args *args,
@@ -64,14 +53,15 @@ static bool read_target_config(struct target_config *config, const struct args *
     }
     uint64_t hz = 0;
     int lanes_log2 = 0;
-    bool ok = check_belongs(args, recording(args), is_file, "--chip", error) &&
+    bool ok = check_belongs(args, "trace", is_file, "--chip", error) &&
+              check_belongs(args, "vcd", is_file, "--chip", error) &&
               check_belongs(args, "variant", is_file, "--chip", error) &&
               check_belongs(args, "speed", !is_file, "--serprog or --spidev", error) &&
               check_belongs(args, "lanes", config->spidev != NULL, "--spidev", error) &&
               args_frequency(args, "speed", &hz, error) &&
               args_choice(args, "lanes", lane_counts, &lanes_log2, error) &&
               session_config_from_args(&config->session, args, error);
-    config->records = recording(args) != NULL;
+
     config->speed_hz = (uint32_t)hz;
     config->lanes = 1U << lanes_log2;
     return ok;
@@ -192,22 +182,32 @@ static bool fetch_range(struct target *target, struct nordrv_range range, read_f
     return ok;
 }
 
+static bool output_format(const struct args *args, const char *path, enum image_format *format,
+                          struct error *error)
+{
+    if (!args_image_format(args, format, error)) {
+        return false;
+    }
+    *format = *format == IMAGE_AUTO ? image_format_of_name(path) : *format;
+    return *format != IMAGE_ELF ||
+           FAIL(error, "cannot write %s as ELF: use raw, hex or srec", path);
+}
+
+bool check_output(const struct args *args, const char *path, struct error *error)
+{
+    enum image_format format;
+    return output_format(args, path, &format, error) &&
+           outputs_differ(args_text(args, "trace"), path, error) &&
+           outputs_differ(args_text(args, "vcd"), path, error) && check_apart(args, path, error);
+}
+
 bool save_range(struct task *task, struct nordrv_range range, read_fn *read, const char *path,
                 struct error *error)
 {
     struct image image = {.name = "the range"};
-    if (!args_image_format(task->args, &image.format, error)) {
-        return false;
-    }
-    image.format = image.format == IMAGE_AUTO ? image_format_of_name(path) : image.format;
-    if (image.format == IMAGE_ELF) {
-        return FAIL(error, "cannot write %s as ELF: use raw, hex or srec", path);
-    }
-
     struct output output;
-    if (!outputs_differ(args_text(task->args, "trace"), path, error) ||
-        !outputs_differ(args_text(task->args, "vcd"), path, error) ||
-        !check_apart(task->args, path, error) || !output_open(&output, path, NULL, error)) {
+    if (!output_format(task->args, path, &image.format, error) ||
+        !output_open(&output, path, NULL, error)) {
         return false;
     }
     bool ok = fetch_range(&task->target, range, read, &image, error);

@@ -44,6 +44,8 @@ bool args_password(const struct args *args, const char *name,
 typedef bool read_fn(struct target *target, uint32_t offset, void *out, uint32_t length,
                      struct error *error);
 
+/* Call it before the target is opened, on the file that save_range() is to write. */
+bool check_output(const struct args *args, const char *path, struct error *error);
 /* Saves what `read` gives for a range, in the format that --format or the file's name asks for. */
 bool save_range(struct task *task, struct nordrv_range range, read_fn *read, const char *path,
                 struct error *error);

@@ -74,7 +74,8 @@ static bool run(const struct args *args, struct error *error)
     if (lasting && !args_has(args, "irreversible")) {
         return FAIL(error, "this may never be undone; add --irreversible to do it");
     }
-    return run_on_target(args, changes ? CHANGES : ONLY_READS, args_text(args, "write"), act,
+    return (!args_has(args, "read") || check_output(args, args_text(args, "read"), error)) &&
+           run_on_target(args, changes ? CHANGES : ONLY_READS, args_text(args, "write"), act,
                          error);
 }
 

@@ -13,7 +13,8 @@ static bool save(struct task *task, struct error *error)
 
 static bool run(const struct args *args, struct error *error)
 {
-    return run_on_target(args, ONLY_READS, NULL, save, error);
+    return check_output(args, args->operands[0], error) &&
+           run_on_target(args, ONLY_READS, NULL, save, error);
 }
 
 const struct command command_read = {

@@ -15,7 +15,7 @@
 #define SCRATCH_CHIP_FILE "chip.bin"
 #define BUFFER_SIZE_FILE "bufsiz"
 
-enum { MAX_SETUP_PATHS = 4 };
+enum { MAX_SETUP_PATHS = 3 };
 
 struct setup {
     struct session_config config;          /* with no pointers */

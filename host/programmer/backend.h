@@ -25,8 +25,7 @@ enum { DEFAULT_SPEED_HZ = 10 * 1000 * 1000 };
 
 struct link;
 
-struct backend *virtual_backend_open(const struct session_config *config, bool records,
-                                     struct error *error);
+struct backend *virtual_backend_open(const struct session_config *config, struct error *error);
 /* `speed_hz` is 0 for the default. This one takes over `link`, even on failure. */
 struct backend *serprog_backend_open(struct link *link, uint32_t speed_hz, struct error *error);
 struct backend *spidev_backend_open(const char *path, uint32_t speed_hz, unsigned lanes,

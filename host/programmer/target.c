@@ -17,7 +17,7 @@ static struct backend *open_backend(const struct target_config *config, struct e
         struct link *link = link_open(config->serprog, error);
         return link ? serprog_backend_open(link, config->speed_hz, error) : NULL;
     }
-    return virtual_backend_open(&config->session, config->records, error);
+    return virtual_backend_open(&config->session, error);
 }
 
 static bool probe(struct target *target, const struct norsim_part *expected, struct error *error)

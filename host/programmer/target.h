@@ -13,7 +13,6 @@ struct target_config {
     const char *spidev;
     uint32_t speed_hz; /* 0 for the default */
     unsigned lanes;
-    bool records; /* the session has a recording */
 };
 
 struct target {

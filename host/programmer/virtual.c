@@ -94,8 +94,7 @@ static bool close_backend(struct backend *backend, struct error *error)
     return ok;
 }
 
-struct backend *virtual_backend_open(const struct session_config *config, bool records,
-                                     struct error *error)
+struct backend *virtual_backend_open(const struct session_config *config, struct error *error)
 {
     struct virtual_backend *self = calloc(1, sizeof *self);
     if (!self) {
@@ -107,7 +106,7 @@ struct backend *virtual_backend_open(const struct session_config *config, bool r
         free(self);
         return NULL;
     }
-    self->records = records;
+    self->records = config->trace_path || config->vcd_path;
     self->backend.sync = sync_file;
     self->backend.is_torn = is_torn;
     self->backend.close = close_backend;

@@ -47,7 +47,7 @@ def test_create_reads_intel_hex(tmp_path):
 
 @pytest.mark.parametrize("words, message", [
     ("create chip.bin --force --part S25FL016A --from ./chip.bin", "an input"),
-    ("create chip.bin --force --part S25FL016A --from /dev/zero", "does not fit"),
+    ("create chip.bin --force --part S25FL016A --from /dev/zero", "too large"),
     ("create chip.bin --force --part S25FL016A --from missing", "missing"),
     ("run test.nor --chip chip.bin --trace chip.bin", "will not overwrite"),
     ("run test.nor --chip chip.bin --trace chip.bin.norkit", "will not overwrite"),
@@ -146,7 +146,9 @@ def test_the_sample_of_version_1_opens(tmp_path, newline, encoding):
 def test_a_chip_file_in_use_is_locked(folder):
     with serve("--chip", folder / "chip.bin"):
         assert "locked" in run(folder, "", status=2).stderr
-        assert "locked" in script(folder, "part S25FL016A", "--trace", "chip.bin", status=2).stderr
+        norkit("create", folder / "other.bin", "--part", "S25FL001D")
+        assert "locked" in norkit("read", "chip.bin", "--chip", "other.bin", cwd=folder,
+                                  status=2).stderr
         assert "locked" in norkit("create", "chip.bin", "--part", "S25FL016A", "--force",
                                   cwd=folder, status=2).stderr
     run(folder, "")

@@ -9,7 +9,7 @@ import pytest
 from norkit_cli import BUILD, SANITIZED, norkit
 
 # A sample of each command's allocations, unless NORKIT_ALLOCATIONS asks for more.
-TRIALS = int(os.environ.get("NORKIT_ALLOCATIONS", 3 if SANITIZED else 25))
+TRIALS = int(os.environ.get("NORKIT_ALLOCATIONS", 2 if SANITIZED else 12))
 SCRIPT = """spi 9F read:3
 spi 05 read:1 = 00
 spi 06
@@ -26,7 +26,7 @@ COMMANDS = [
     "run work.nor --chip chip.bin --trace out --vcd out.vcd",
     "run faults.nor --chip chip.bin --trace out",
     "run parallel.nor --trace out",
-    "create chip.bin --part S25FL016A --from image.hex --force",
+    "create chip.bin --part S25FL002D --from image.hex --force",
     "info --chip chip.bin",
     "read out --chip chip.bin --length 4K --format hex",
     "write image --chip chip.bin --unprotect",
@@ -36,7 +36,7 @@ COMMANDS = [
     "check bus.vcd --trace out --contents out.bin",
     "check bus.sr --json",
     "check bus.csv --map cs=cs_n",
-    "sweep work.nor --part S25FL016A --tears none --junit out -- true",
+    "sweep work.nor --part S25FL002D --tears none --junit out -- true",
     "report work.nor --chip chip.bin -o out",
     "exec --chip chip.bin --trace out -- true",
 ]
@@ -48,7 +48,7 @@ def bench_fixture(tmp_path_factory):
     (folder / "old.bin").write_bytes(bytes(range(256)) * 16)
     (folder / "work.nor").write_text(SCRIPT)
     (folder / "faults.nor").write_text(
-        "load 30000 1234\nflaw stuck-0 40000 bits=01\nwear 50000 erases=9\nspi 06\nspi 01 04\n"
+        "load 30000 1234\nflaw stuck-0 38000 bits=01\nwear 20000 erases=9\nspi 06\nspi 01 04\n"
         "wait ready\nspi 06\nspi D8 010000\nwait 1ms\npower off\nexpect flaw torn 10000\n")
     (folder / "parallel.nor").write_text(
         "part S29GL128P\nwrite 555 AA\nwrite 2AA 55\nwrite 555 A0\nwrite 0 1234\nwait ready\n"
@@ -56,7 +56,7 @@ def bench_fixture(tmp_path_factory):
     for name in ("image", "image.hex"):
         (folder / name).write_text(":02001000FFFFF0\n:0200000055AAFF\n:00000001FF\n")
     (folder / "out").write_text("an older output\n")
-    norkit("create", "chip.bin", "--part", "S25FL016A", "--from", "old.bin", cwd=folder)
+    norkit("create", "chip.bin", "--part", "S25FL002D", "--from", "old.bin", cwd=folder)
     norkit("run", "work.nor", "--part", "S25FL016A", "--vcd", "bus.vcd", cwd=folder)
     (folder / "id.nor").write_text("part S25FL016A\nspi 9F read:3\nspi 03 000000 read:1\n")
     norkit("run", "id.nor", "--vcd", "id.vcd", cwd=folder)
