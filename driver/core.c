@@ -3,14 +3,6 @@
 
 typedef char device_fits_its_storage[sizeof(struct device) <= sizeof(struct nordrv) ? 1 : -1];
 
-struct device *nordrv_open(struct nordrv *flash, const struct nordrv_port *port,
-                           const struct bus *bus)
-{
-    struct device *dev = device_of(flash);
-    *dev = (struct device){.port = port, .bus = bus, .io = NORDRV_X1};
-    return dev;
-}
-
 int nordrv_fail(struct device *dev, int status)
 {
     if (!dev->fault) {
@@ -26,38 +18,35 @@ void nordrv_delay(const struct device *dev, uint32_t us)
 
 /* ---- Geometry ---- */
 
-const struct nordrv_info *nordrv_get_info(const struct nordrv *flash)
+static const struct device *const_device_of(const struct nordrv *flash)
 {
-    return &((const struct device *)(const void *)flash->opaque.bytes)->info;
+    return (const struct device *)(const void *)flash->opaque.bytes;
 }
 
-static uint32_t sector_size_at(const struct nordrv_info *info, uint32_t offset)
+const struct nordrv_info *nordrv_get_info(const struct nordrv *flash)
 {
-    const struct nordrv_region *region = &info->regions[info->region_count - 1];
-    while (offset < region->offset) {
-        region--;
-    }
-    return region->sector_size;
+    return &const_device_of(flash)->info;
 }
 
 uint32_t nordrv_sector_size(const struct device *dev, uint32_t offset)
 {
-    return sector_size_at(&dev->info, offset);
-}
-
-/* A probe accepts only sectors that are a power of two long, and aligned to that. */
-bool nordrv_is_boundary(const struct device *dev, uint32_t offset)
-{
-    return (offset & (nordrv_sector_size(dev, offset) - 1)) == 0;
+    const struct nordrv_region *region = &dev->info.regions[dev->info.region_count];
+    do {
+        region--;
+    } while (offset < region->offset);
+    return region->sector_size;
 }
 
 int nordrv_sector_at(const struct nordrv *flash, uint32_t offset, struct nordrv_range *sector)
 {
-    const struct nordrv_info *info = nordrv_get_info(flash);
-    if (offset >= info->size) {
+    const struct device *dev = const_device_of(flash);
+    if (dev->info.region_count == 0) {
+        return outcome(dev, NORDRV_ERR_NO_CHIP);
+    }
+    if (offset >= dev->info.size) {
         return NORDRV_ERR_RANGE;
     }
-    sector->length = sector_size_at(info, offset);
+    sector->length = nordrv_sector_size(dev, offset);
     sector->offset = offset & ~(sector->length - 1);
     return NORDRV_OK;
 }
@@ -137,10 +126,10 @@ static int start_job(struct nordrv *flash, uint32_t offset, const void *data, si
     if (status != NORDRV_OK || length == 0) {
         return status;
     }
-    if (!data && !(nordrv_is_boundary(dev, offset) && nordrv_is_boundary(dev, end))) {
+    if (!data && !(is_boundary(dev, offset) && is_boundary(dev, end))) {
         return NORDRV_ERR_ALIGN;
     }
-    if (dev->bus->is_protected && dev->bus->is_protected(dev, offset, end)) {
+    if (dev->bus->is_protected(dev, offset, end)) {
         return nordrv_conclude(dev, NORDRV_ERR_PROTECTED);
     }
     dev->job.data = data;
@@ -177,35 +166,45 @@ static int32_t poll_interval(const struct job *job)
     return (int32_t)(min_u32(gap / 4 + typical / 256, job->time.max_us - job->elapsed_us) + 1);
 }
 
-int32_t nordrv_poll(struct nordrv *flash, uint32_t elapsed_us)
+/* STILL_BUSY, or the status of the whole job. */
+static int advance(struct device *dev)
 {
-    struct device *dev = device_of(flash);
     struct job *job = &dev->job;
-    if (dev->state != RUNNING && dev->state != RESUMED) {
-        return outcome(dev, dev->state == SUSPENDED ? NORDRV_ERR_BUSY : NORDRV_OK);
-    }
-    /* After a resume, the time since the last poll includes the pause. */
-    if (dev->state == RUNNING) {
-        job->elapsed_us += min_u32(elapsed_us, ~job->elapsed_us);
-    }
-    dev->state = RUNNING;
-
     int status = dev->bus->check(dev);
     if (status == STILL_BUSY && job->elapsed_us > job->time.max_us) {
         nordrv_fail(dev, NORDRV_ERR_TIMEOUT);
     }
-    if (status == NORDRV_OK && dev->verify &&
-        !nordrv_reads_back(dev, job->offset, job->data, job->step_length)) {
-        status = NORDRV_ERR_FAILED;
+    if (status != NORDRV_OK) {
+        return status;
     }
-    if (status == NORDRV_OK && job->offset + job->step_length != job->end) {
-        job->offset += job->step_length;
-        if (job->data) {
-            job->data += job->step_length;
-        }
-        begin_step(dev);
-        status = STILL_BUSY;
+    /* The chips with a mark have error bits too, so between them they show every failure. */
+    bool verify = !dev->mark || has_flag(dev, NORDRV_PORT_VERIFY | NORDRV_PORT_STICKY_WEL);
+    if (verify && !nordrv_reads_back(dev, job->offset, job->data, job->step_length)) {
+        return NORDRV_ERR_FAILED;
     }
+    if (job->offset + job->step_length == job->end) {
+        return NORDRV_OK;
+    }
+    job->offset += job->step_length;
+    if (job->data) {
+        job->data += job->step_length;
+    }
+    begin_step(dev);
+    return STILL_BUSY;
+}
+
+int32_t nordrv_poll(struct nordrv *flash, uint32_t elapsed_us)
+{
+    struct device *dev = device_of(flash);
+    struct job *job = &dev->job;
+    if (dev->state == RUNNING) {
+        job->elapsed_us += min_u32(elapsed_us, ~job->elapsed_us);
+    } else if (dev->state == RESUMED) {
+        dev->state = RUNNING; /* the time since the last poll includes the pause */
+    } else {
+        return nordrv_admit(dev, 0, 0);
+    }
+    int status = advance(dev);
     return status == STILL_BUSY && !dev->fault ? poll_interval(job) : nordrv_conclude(dev, status);
 }
 

@@ -4,12 +4,7 @@
 
 #include <norkit/driver.h>
 
-/* docs/porting.md lists what NORDRV_SMALL leaves out. */
-#ifdef NORDRV_SMALL
-#define FULL_BUILD 0
-#else
-#define FULL_BUILD 1
-#endif
+#define COUNT(array) (sizeof(array) / sizeof *(array))
 
 enum state { IDLE, RUNNING, RESUMED, SUSPENDED, ASLEEP };
 
@@ -37,31 +32,34 @@ struct job {
     struct duration time;
 };
 
+/* Erase times are in hundredths of a second. */
+#define ERASE_TICK_US UINT32_C(10000)
+#define MS(ms) (((ms) + 9) / 10)
+#define SECONDS(s) ((s)*100)
+
 struct erase_type {
     uint8_t opcode;
     uint8_t size_log2; /* 0 for an unused row */
-    uint16_t typical_ms;
-    uint16_t max_ms;
+    uint16_t typical;
+    uint16_t max;
 };
 
-/* Rows of serial_part.erase: the sector, then the blocks in any order. */
-#define ERASE_TYPES 3
+/* Rows of serial_part.erase. The known parts have the whole chip first, then the sector. */
+enum { ERASE_CHIP, ERASE_SECTOR, ERASE_BLOCK, ERASE_TYPES = 4 };
 
 struct serial_part {
+    uint32_t id; /* the three bytes of RDID, or the one of RES */
     uint8_t family;
-    uint8_t size_log2;
     uint8_t max_mhz; /* of everything but array reads */
-    uint8_t id[3];
+    uint8_t bp_log2; /* the size that BP code 1 protects */
     uint16_t program_typical_us;
     uint16_t program_max_us;
-    uint16_t chip_erase_typical_ds; /* tenths of a second; 0 if the driver does not use it */
-    uint16_t chip_erase_max_ds;
     struct erase_type erase[ERASE_TYPES];
 };
 
 struct read_mode {
     uint8_t opcode;
-    uint8_t address_io;
+    uint8_t address_io; /* these two are for multi_io.c */
     uint8_t data_io;
     uint8_t dummy_cycles;
     uint8_t max_mhz;
@@ -74,15 +72,17 @@ struct parallel_part {
     bool erase_suspend;
     bool has_asp;     /* DYBs and PPBs */
     bool buffer_step; /* this step uses the write buffer */
+    bool refused;     /* the chip would not begin this erase */
     bool saw_dq5;     /* the chip itself said that this step failed */
 };
 
 struct device;
 
 struct bus {
+    int (*probe)(struct nordrv *flash, const struct nordrv_port *port);
     /* These report a failure through device.fault. */
     void (*read)(struct device *dev, uint32_t offset, uint8_t *out, size_t length);
-    bool (*is_protected)(struct device *dev, uint32_t offset, uint32_t end); /* or NULL */
+    bool (*is_protected)(struct device *dev, uint32_t offset, uint32_t end);
     /* Starts the job's next step, and sets its length and time. */
     void (*begin)(struct device *dev);
     /* STILL_BUSY, NORDRV_OK, or an error that it has cleared from the chip. */
@@ -94,17 +94,19 @@ struct bus {
 /* What is used most comes first, where the shortest instructions reach it. */
 struct device {
     uint8_t state;
-    uint8_t fault;       /* minus a status that lasts until the next probe; it stops all traffic */
-    uint8_t family;      /* as in `info` */
-    bool verify;         /* read this step back */
-    bool refused;        /* the chip turned this step down at once */
-    bool chip_suspended; /* the last pause was the chip's own, and needs its resume command */
-    uint8_t io;          /* lanes of an ordinary serial command: 4 in QPI mode, else 1 */
-    uint8_t max_mhz;     /* of every serial command but array reads */
+    uint8_t fault;   /* minus a status that lasts until the next probe; it stops all traffic */
+    uint8_t family;  /* as in `info` */
+    uint8_t io;      /* lanes of an ordinary serial command: 4 in QPI mode, else 1 */
+    uint8_t max_mhz; /* of every serial command but array reads */
     uint8_t address_bytes;      /* of array commands */
     uint8_t four_byte_opcodes;  /* 0 or 1 */
-    uint8_t mode_address_bytes; /* FL-L: of the commands that follow its address mode */
+    uint8_t mode_address_bytes; /* of the commands that follow the address mode */
     uint8_t latency;            /* FL-L */
+    /* A volatile register, and a value that a restart of the chip would not leave in it, or 0. */
+    uint8_t mark_register;
+    uint8_t mark;
+    bool qpi_registers;  /* FL-L: the driver has put it in QPI mode */
+    bool chip_suspended; /* the last pause was the chip's own, and needs its resume command */
     struct read_mode read;
     struct nordrv_spi_op op; /* the serial command being built */
     const struct nordrv_port *port;
@@ -122,6 +124,14 @@ struct device {
 static inline struct device *device_of(struct nordrv *flash)
 {
     return (struct device *)(void *)flash->opaque.bytes;
+}
+
+static inline struct device *open_device(struct nordrv *flash, const struct nordrv_port *port,
+                                         const struct bus *bus)
+{
+    struct device *dev = device_of(flash);
+    *dev = (struct device){.port = port, .bus = bus};
+    return dev;
 }
 
 static inline uint32_t min_u32(uint32_t a, uint32_t b)
@@ -171,20 +181,30 @@ static inline int outcome(const struct device *dev, int status)
 }
 
 /* core.c */
-struct device *nordrv_open(struct nordrv *flash, const struct nordrv_port *port,
-                           const struct bus *bus);
 /* Records `status` unless there is a fault already, and returns the one that stands. */
 int nordrv_fail(struct device *dev, int status);
 void nordrv_delay(const struct device *dev, uint32_t us);
 /* NORDRV_OK if the chip is idle and the range lies in the array. */
 int nordrv_admit(const struct device *dev, uint32_t offset, size_t length);
 uint32_t nordrv_sector_size(const struct device *dev, uint32_t offset);
-bool nordrv_is_boundary(const struct device *dev, uint32_t offset);
 /* Whether the array has the zeros of `data`, or for no data is blank. */
 bool nordrv_reads_back(struct device *dev, uint32_t offset, const uint8_t *data, uint32_t length);
 /* The way out of a job, and of any other call that has used the chip. */
 int nordrv_conclude(struct device *dev, int status);
 /* Waits for a command outside a job, such as a register write. */
 int nordrv_await(struct device *dev, uint32_t max_us);
+
+/* A probe accepts only sectors that are a power of two long, and aligned to that. */
+static inline bool is_boundary(const struct device *dev, uint32_t offset)
+{
+    return (offset & (nordrv_sector_size(dev, offset) - 1)) == 0;
+}
+
+/* Runs the probe that found the chip once more. */
+static inline int probe_again(struct nordrv *flash)
+{
+    const struct device *dev = device_of(flash);
+    return dev->bus->probe(flash, dev->port);
+}
 
 #endif

@@ -22,6 +22,13 @@ static struct span bp_open_span(struct device *dev)
     return nordrv_bp_open_span(dev, sr1, nordrv_spi_register(dev, CR1));
 }
 
+static struct span pointer_open_span(struct device *dev)
+{
+    struct span open = {0, dev->info.size};
+    nordrv_narrow_by_pointer(dev, &open);
+    return open;
+}
+
 static bool contains(struct span outer, struct span inner)
 {
     return outer.start <= inner.start && inner.end <= outer.end;
@@ -69,7 +76,7 @@ static int change_volatile(struct device *dev, const struct change *change)
 {
     bool in_use = uses_block_locks(dev);
     if (!change->protect) {
-        if (!contains(nordrv_pointer_open_span(dev), change->range)) {
+        if (!contains(pointer_open_span(dev), change->range)) {
             return NORDRV_ERR_PROTECTED;
         }
         if (!in_use && contains(bp_open_span(dev), change->range)) {
@@ -135,7 +142,7 @@ static bool find_setting(struct device *dev, struct span want, struct setting *s
 
 static int write_setting(struct device *dev, const struct setting *setting)
 {
-    bool move_pointer = !nordrv_same_span(nordrv_pointer_open_span(dev), setting->pointer_open);
+    bool move_pointer = !nordrv_same_span(pointer_open_span(dev), setting->pointer_open);
     if (move_pointer && nordrv_serial_nv_locked(dev)) {
         return NORDRV_ERR_LOCKED;
     }
@@ -148,7 +155,7 @@ static int write_setting(struct device *dev, const struct setting *setting)
     }
     nordrv_spi_prepare_at(dev, FL_L_4SPRP, 4, setting->pointer & (dev->info.size - 1));
     status = nordrv_spi_write(dev, NULL, 0, REGISTER_MAX_US);
-    return status || nordrv_same_span(nordrv_pointer_open_span(dev), setting->pointer_open)
+    return status || nordrv_same_span(pointer_open_span(dev), setting->pointer_open)
                ? status
                : NORDRV_ERR_FAILED;
 }
@@ -206,7 +213,7 @@ int nordrv_fl_l_change(struct nordrv *flash, const struct change *change)
     }
     struct carried carried;
     int status = reveal_stored(dev, &carried);
-    if (status != NORDRV_OK || (status = nordrv_probe_serial(flash, dev->port)) != NORDRV_OK) {
+    if (status != NORDRV_OK || (status = probe_again(flash)) != NORDRV_OK) {
         return status;
     }
     status = change_stored(dev, change);
@@ -223,9 +230,9 @@ int nordrv_fl_l_edit_stored(struct nordrv *flash, int (*edit)(struct device *, u
     if (status != NORDRV_OK) {
         return status;
     }
-    nordrv_serial_recover(dev);
+    nordrv_serial_recover_from_qpi(dev);
     status = edit(dev, argument);
-    if (dev->fault || nordrv_probe_serial(flash, dev->port) != NORDRV_OK) {
+    if (dev->fault || probe_again(flash) != NORDRV_OK) {
         return -dev->fault;
     }
     return restore(dev, &carried, (struct span){0, 0}, status);
@@ -254,9 +261,7 @@ int nordrv_fl_l_freeze(struct device *dev)
     }
     /* SRP1 locks QPIEX out too, and the next probe needs that. Quad reads stay as they are. */
     if (dev->io == NORDRV_X4) {
-        nordrv_spi_command(dev, FL_L_QPIEX);
-        nordrv_delay(dev, 2);
-        dev->io = NORDRV_X1;
+        nordrv_fl_l_switch_qpi(dev, false);
     }
     nordrv_fl_l_write_volatile(dev, CR1, nordrv_spi_register(dev, CR1) | FL_L_CR1_SRP1);
     if (registers_frozen(dev)) {

@@ -1,6 +1,7 @@
 /* Parallel bus cycles and command sequences, and the steps of a parallel job. */
 #include "parallel.h"
 
+#define REFUSED_ERASE_US 200      /* a protected sector looks busy for about 100 us (7.8) */
 #define LONGEST_BUSY_MS 2100000UL /* an S29GL01GP chip erase may take 2,048 s */
 
 static void transfer(struct device *dev, uint32_t offset, const void *tx, void *rx, size_t length)
@@ -126,6 +127,9 @@ void nordrv_amd_cancel(struct device *dev)
 static int check(struct device *dev)
 {
     struct parallel_part *part = &dev->part.parallel;
+    if (part->refused) {
+        return NORDRV_ERR_FAILED;
+    }
     uint8_t errors = part->buffer_step ? DQ5_FAILED | DQ1_ABORTED : DQ5_FAILED;
     uint8_t status = busy_status(dev, dev->job.offset);
     /* What looks like an error may be array data, if the operation ended between the reads. */
@@ -219,27 +223,56 @@ static void begin_program(struct device *dev)
     nordrv_amd_write(dev, job->offset, AMD_CONFIRM_BUFFER);
 }
 
+/* True if the chip is then seen to be erasing. */
+static bool send_erase(struct device *dev, bool whole_chip)
+{
+    uint32_t offset = dev->job.offset;
+    struct span wp = dev->part.parallel.wp_sector;
+    nordrv_amd_command(dev, AMD_ERASE_SETUP);
+    if (whole_chip) {
+        nordrv_amd_command(dev, AMD_CHIP_ERASE);
+    } else {
+        unlock(dev);
+        nordrv_amd_write(dev, offset, AMD_SECTOR_ERASE);
+        if (offset >= wp.start && offset < wp.end) {
+            nordrv_delay(dev, REFUSED_ERASE_US);
+        }
+    }
+    return busy_status(dev, offset) != 0;
+}
+
+/* Programs a byte of the step to 0, so that only a real erase leaves it blank. */
+static bool leave_witness(struct device *dev)
+{
+    static const uint8_t zero = 0;
+    nordrv_amd_cancel(dev);
+    nordrv_amd_program_word(dev, dev->job.offset, &zero, 1);
+    return nordrv_await(dev, dev->part.parallel.word.max_us) == NORDRV_OK &&
+           nordrv_amd_read(dev, dev->job.offset) == 0;
+}
+
 static void begin_erase(struct device *dev)
 {
     struct job *job = &dev->job;
     struct parallel_part *part = &dev->part.parallel;
+    bool whole_chip = job->end - job->offset == dev->info.size && part->chip.max_us;
     part->buffer_step = false;
-    nordrv_amd_command(dev, AMD_ERASE_SETUP);
-    if (job->end - job->offset == dev->info.size && part->chip.max_us) {
-        job->time = part->chip;
-        job->step_length = dev->info.size;
-        nordrv_amd_command(dev, AMD_CHIP_ERASE);
+    job->time = whole_chip ? part->chip : part->sector;
+    job->step_length = whole_chip ? dev->info.size : nordrv_sector_size(dev, job->offset);
+    if (send_erase(dev, whole_chip)) {
+        return;
+    }
+    /* Either the chip dropped the command, or the host was held up until the erase was over. Blank
+     * cells would not tell which, since a torn sector can read blank too. */
+    if (leave_witness(dev)) {
+        send_erase(dev, whole_chip);
     } else {
-        job->time = part->sector;
-        job->step_length = nordrv_sector_size(dev, job->offset);
-        unlock(dev);
-        nordrv_amd_write(dev, job->offset, AMD_SECTOR_ERASE);
+        part->refused = true;
     }
 }
 
 static void begin(struct device *dev)
 {
-    dev->verify = true; /* a refused write sets no status bit */
     dev->part.parallel.saw_dq5 = false;
     if (dev->job.data) {
         begin_program(dev);
@@ -273,23 +306,27 @@ static bool was_held_by_wp(struct device *dev)
     const struct parallel_part *part = &dev->part.parallel;
     uint32_t start = max_u32(job->offset, part->wp_sector.start);
     uint32_t end = min_u32(job->offset + job->step_length, part->wp_sector.end);
-    return !part->saw_dq5 && start < end && !nordrv_reads_back(dev, start, job->data, end - start);
+    return !part->saw_dq5 && start < end &&
+           (part->refused || !nordrv_reads_back(dev, start, job->data, end - start));
 }
 
 static int finish(struct device *dev, int status)
 {
     if (status == NORDRV_ERR_FAILED) {
-        nordrv_amd_cancel(dev); /* a lost cycle leaves the chip inside a sequence */
+        nordrv_amd_cancel(dev);               /* a lost cycle leaves the chip inside a sequence */
+        nordrv_amd_write(dev, 0, AMD_RESUME); /* and a lost resume leaves it suspended */
         nordrv_amd_settle(dev);
         if (was_held_by_wp(dev)) {
             status = NORDRV_ERR_PROTECTED;
         }
     }
     dev->job.step_length = 0;
+    dev->part.parallel.refused = false;
     if (nordrv_amd_autoselect(dev, ID_MANUFACTURER) != dev->info.id[0]) {
         nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
     }
     return status;
 }
 
-const struct bus nordrv_parallel_bus = {read_array, is_protected, begin, check, finish};
+const struct bus nordrv_parallel_bus = {
+    nordrv_probe_parallel, read_array, is_protected, begin, check, finish};

@@ -63,21 +63,16 @@ static void read_id(struct device *dev)
 static void match_gl_p(struct device *dev)
 {
     static const struct {
-        char name[10];
         uint8_t id;
         uint8_t size_log2;
-    } parts[] = {{"S29GL128P", 0x21, 24},
-                 {"S29GL256P", 0x22, 25},
-                 {"S29GL512P", 0x23, 26},
-                 {"S29GL01GP", 0x28, 27}};
+    } parts[] = {{0x21, 24}, {0x22, 25}, {0x23, 26}, {0x28, 27}};
     struct nordrv_info *info = &dev->info;
     struct parallel_part *part = &dev->part.parallel;
-    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
+    for (size_t i = 0; i < COUNT(parts); i++) {
         if (info->id[0] == SPANSION && info->id[2] == parts[i].id && info->id[3] == 0x01 &&
             info->size == UINT32_C(1) << parts[i].size_log2 &&
             info->regions[0].sector_size == 0x20000) {
             info->family = NORDRV_FAMILY_GL_P;
-            info->name = parts[i].name;
             /* CFI's typical buffer time is far too short, so these are from 11.7.3 and 11.7.5.
              * Its maxima stay: the table's erase times leave out the pre-programming. */
             part->word.typical_us = 60;
@@ -90,7 +85,7 @@ static void match_gl_p(struct device *dev)
 
 int nordrv_probe_parallel(struct nordrv *flash, const struct nordrv_port *port)
 {
-    struct device *dev = nordrv_open(flash, port, &nordrv_parallel_bus);
+    struct device *dev = open_device(flash, port, &nordrv_parallel_bus);
     if (!port->parallel || port->spi || !port->delay_us) {
         return nordrv_fail(dev, NORDRV_ERR_ARGUMENT);
     }
@@ -113,7 +108,6 @@ int nordrv_probe_parallel(struct nordrv *flash, const struct nordrv_port *port)
         return nordrv_fail(dev, NORDRV_ERR_UNKNOWN_CHIP);
     }
     dev->info.family = NORDRV_FAMILY_CFI;
-    dev->info.name = "CFI";
     if (process == GL_P_PROCESS) {
         match_gl_p(dev);
     }

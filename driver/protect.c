@@ -77,7 +77,7 @@ static int change_range(struct nordrv *flash, uint32_t offset, size_t length, bo
     if (status != NORDRV_OK || length == 0) {
         return status;
     }
-    if (!nordrv_is_boundary(dev, offset) || !nordrv_is_boundary(dev, change.range.end)) {
+    if (!is_boundary(dev, offset) || !is_boundary(dev, change.range.end)) {
         return NORDRV_ERR_ALIGN;
     }
     return nordrv_conclude(dev, apply(flash, &change));

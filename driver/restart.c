@@ -4,7 +4,7 @@
 int nordrv_probe(struct nordrv *flash, const struct nordrv_port *port)
 {
     return is_parallel(port) ? nordrv_probe_parallel(flash, port)
-                             : nordrv_probe_serial(flash, port);
+                             : nordrv_probe_multi_io(flash, port);
 }
 
 /* False for a chip that has no software reset, or was never identified. */
@@ -29,7 +29,7 @@ int nordrv_reset(struct nordrv *flash)
     if (send_reset(flash) && dev->fault == -NORDRV_ERR_BUS) {
         return NORDRV_ERR_BUS;
     }
-    return nordrv_probe(flash, dev->port);
+    return probe_again(flash);
 }
 
 int nordrv_release(struct nordrv *flash)
@@ -39,7 +39,7 @@ int nordrv_release(struct nordrv *flash)
         return NORDRV_ERR_NO_CHIP;
     }
     /* Without a reset, a probe is what leaves the chip awake and idle. */
-    int status = send_reset(flash) ? -dev->fault : nordrv_probe(flash, dev->port);
+    int status = send_reset(flash) ? -dev->fault : probe_again(flash);
     dev->state = IDLE;
     dev->fault = -NORDRV_ERR_NO_CHIP;
     return status;

@@ -68,15 +68,16 @@ enum opcode {
     FL_L_QPIEX = 0xF5
 };
 
-/* Numbered as in the FL-L register map (Table 42). */
-enum reg { SR1, SR2, CR1, CR2, CR3 };
+/* Numbered as in the FL-L register map (Table 42), but for the FL-S bank register. */
+enum reg { SR1, SR2, CR1, CR2, CR3, BAR };
 
 enum {
     SR1_WIP = 0x01,
     SR1_WEL = 0x02,
     SR1_BP = 0x1C,
-    SR1_SRWD = 0x80,   /* SRP0 on FL-L */
-    ERROR_BITS = 0x60, /* in SR1 on FL-S, in SR2 on FL-L */
+    SR1_SRWD = 0x80,      /* SRP0 on FL-L */
+    ERROR_BITS = 0x60,    /* in SR1 on FL-S, in SR2 on FL-L */
+    SR2_SUSPENDED = 0x03, /* PS and ES */
     CR1_QUAD = 0x02,
 
     FL_S_CR1_FREEZE = 0x01,
@@ -86,6 +87,7 @@ enum {
     FL_S_CR1_LC_SHIFT = 6,
     FL_S_SR2_PAGE_512 = 0x40,
     FL_S_SR2_UNIFORM = 0x80,
+    FL_S_BAR_BA24 = 0x01,
 
     FL_L_CR1_SRP1 = 0x01,
     FL_L_CR1_LB_SHIFT = 2,
@@ -100,11 +102,13 @@ enum {
 };
 
 #define FL_L_VOLATILE UINT32_C(0x800000)
+#define MULTI_IO_FLAGS                                                                             \
+    (NORDRV_PORT_DUAL | NORDRV_PORT_QUAD | NORDRV_PORT_ANY_DUMMY | NORDRV_PORT_WIDE_ADDRESS |      \
+     NORDRV_PORT_DDR | NORDRV_PORT_QPI)
 #define MHZ UINT32_C(1000000)
+#define QPI_SWITCH_US 2          /* tQEN and tQEX */
 #define RES_US 30                /* the longest tRES, the S25FL016A's */
 #define REGISTER_MAX_US 780000UL /* the longest tW, the S25FL127S's, and its tSE */
-
-extern const struct bus nordrv_serial_bus;
 
 /* serial_bus.c. A command is built in dev->op: prepare it, adjust it, then send or receive. */
 void nordrv_spi_prepare_at(struct device *dev, uint8_t opcode, uint8_t address_bytes,
@@ -119,13 +123,58 @@ void nordrv_spi_command(struct device *dev, uint8_t opcode);
 uint8_t nordrv_spi_register(struct device *dev, enum reg reg);
 uint8_t nordrv_fl_l_read_any(struct device *dev, uint32_t address);
 void nordrv_fl_l_write_volatile(struct device *dev, enum reg reg, uint8_t value);
-/* A fault unless the chip then shows that it is ready to write. */
-void nordrv_spi_write_enable(struct device *dev);
-/* How many of `length` bytes at `offset` one program command can take. */
-uint32_t nordrv_spi_program_length(const struct device *dev, uint32_t offset, uint32_t length);
+/* A fault unless the chip then shows that it is ready to write. Returns SR1. */
+uint8_t nordrv_spi_write_enable(struct device *dev);
 
-/* serial_probe.c: wakes the chip and brings it to plain SPI with nothing under way. */
-void nordrv_serial_recover(struct device *dev);
+/* Makes ready for the job's next step on one lane. Returns how many bytes of data to send. */
+uint32_t nordrv_serial_prepare_step(struct device *dev);
+/* These two serve every serial struct bus. */
+int nordrv_serial_check(struct device *dev);
+int nordrv_serial_finish(struct device *dev, int status);
+
+/* How many of `length` bytes the port can move in one command. */
+static inline size_t transfer_length(const struct device *dev, size_t length)
+{
+    size_t limit = dev->port->max_transfer;
+    return limit && limit < length ? limit : length;
+}
+
+/* How many of `length` bytes at `offset` one program command can take. */
+static inline uint32_t program_length(const struct device *dev, uint32_t offset, uint32_t length)
+{
+    uint32_t page = dev->info.page_size;
+    return (uint32_t)transfer_length(dev, min_u32(length, page - (offset & (page - 1))));
+}
+
+/* An array read, as far as it is the same on any lanes. */
+static inline void prepare_read(struct device *dev, uint32_t offset)
+{
+    const struct read_mode *mode = &dev->read;
+    nordrv_spi_prepare_at(dev, (uint8_t)(mode->opcode + dev->four_byte_opcodes), dev->address_bytes,
+                          offset);
+    dev->op.dummy_cycles = mode->dummy_cycles;
+    nordrv_spi_limit_clock(dev, mode->max_mhz);
+}
+
+/* serial_recover.c */
+/* Ends deep power-down and continuous read, and waits until the chip is idle. */
+void nordrv_serial_wake(struct device *dev);
+/* Sends a resume command, and waits likewise. */
+void nordrv_serial_run_out(struct device *dev, uint8_t opcode);
+/* Reads the ID; false if nothing answers. */
+bool nordrv_serial_identify(struct device *dev);
+
+/* serial_probe.c */
+/* A handle for a chip that is not yet known, with a fault if the port cannot work. */
+struct device *nordrv_serial_open(struct nordrv *flash, const struct nordrv_port *port,
+                                  const struct bus *bus);
+/* Finds the chip, and sets it up for one lane. */
+void nordrv_serial_set_up(struct device *dev);
+
+/* multi_io.c */
+void nordrv_fl_l_switch_qpi(struct device *dev, bool on);
+/* Brings a chip out of QPI mode, if it is in it and the port can. */
+void nordrv_serial_recover_from_qpi(struct device *dev);
 
 /* serial_control.c */
 void nordrv_serial_reset(struct device *dev);
@@ -142,10 +191,12 @@ bool nordrv_serial_nv_locked(struct device *dev);
 bool nordrv_serial_match(struct device *dev);
 /* sfdp.c: false if there is no table that the driver can follow. */
 bool nordrv_sfdp_match(struct device *dev);
+/* Takes the table's times, and its widest read that the port and the chip are ready for. */
+void nordrv_sfdp_tune(struct device *dev);
 
 /* serial_guard.c. Each of these mechanisms leaves one span of the array open to writes. */
 struct span nordrv_bp_open_span(const struct device *dev, uint8_t sr1, uint8_t cr1);
-struct span nordrv_pointer_open_span(struct device *dev);
+void nordrv_narrow_by_pointer(struct device *dev, struct span *open);
 /* What both leave open. True if each sector has a lock bit besides. */
 bool nordrv_serial_open_span(struct device *dev, struct span *open);
 bool nordrv_serial_lock_bit(struct device *dev, uint8_t opcode, uint32_t offset);

@@ -33,12 +33,6 @@ void nordrv_spi_send(struct device *dev, const void *data, size_t length)
     }
 }
 
-static size_t transfer_length(const struct device *dev, size_t length)
-{
-    size_t limit = dev->port->max_transfer;
-    return limit && limit < length ? limit : length;
-}
-
 void nordrv_spi_receive(struct device *dev, void *out, size_t length)
 {
     uint8_t *next = out;
@@ -74,22 +68,24 @@ uint8_t nordrv_fl_l_read_any(struct device *dev, uint32_t address)
 
 uint8_t nordrv_spi_register(struct device *dev, enum reg reg)
 {
-    static const uint8_t opcodes[] = {OP_RDSR1, OP_RDSR2, OP_RDCR1, OP_RDCR2, OP_RDCR3};
+    static const uint8_t opcodes[] = {OP_RDSR1, OP_RDSR2, OP_RDCR1, OP_RDCR2, OP_RDCR3, FL_S_BRRD};
     /* RDAR depends on the latency and the address mode, so it is only for QPI, which has no other
      * way to these registers (FL-L Table 41). */
-    if (FULL_BUILD && reg != SR1 && dev->io == NORDRV_X4 && dev->latency) {
+    if (reg != SR1 && dev->qpi_registers) {
         return nordrv_fl_l_read_any(dev, FL_L_VOLATILE + reg);
     }
     nordrv_spi_prepare(dev, opcodes[reg]);
     return nordrv_spi_receive_byte(dev);
 }
 
-void nordrv_spi_write_enable(struct device *dev)
+uint8_t nordrv_spi_write_enable(struct device *dev)
 {
     nordrv_spi_command(dev, OP_WREN);
-    if ((nordrv_spi_register(dev, SR1) & (SR1_WEL | SR1_WIP)) != SR1_WEL) {
+    uint8_t status = nordrv_spi_register(dev, SR1);
+    if ((status & (SR1_WEL | SR1_WIP)) != SR1_WEL) {
         nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
     }
+    return status;
 }
 
 void nordrv_fl_l_write_volatile(struct device *dev, enum reg reg, uint8_t value)
@@ -97,150 +93,90 @@ void nordrv_fl_l_write_volatile(struct device *dev, enum reg reg, uint8_t value)
     nordrv_spi_write_enable(dev);
     nordrv_spi_prepare_at(dev, OP_WRAR, dev->mode_address_bytes, FL_L_VOLATILE + reg);
     nordrv_spi_send(dev, &value, 1);
-    nordrv_delay(dev, 2); /* tQEN */
 }
 
 /* ---- The array ---- */
 
-static void read_array(struct device *dev, uint32_t offset, uint8_t *out, size_t length)
-{
-    const struct read_mode *mode = &dev->read;
-    nordrv_spi_prepare_at(dev, (uint8_t)(mode->opcode + dev->four_byte_opcodes), dev->address_bytes,
-                          offset);
-    dev->op.address_io = mode->address_io;
-    dev->op.data_io = mode->data_io;
-    dev->op.mode_bytes = mode->address_io != NORDRV_X1;
-    dev->op.dummy_cycles = mode->dummy_cycles;
-    nordrv_spi_limit_clock(dev, mode->max_mhz);
-    nordrv_spi_receive(dev, out, length);
-}
-
-uint32_t nordrv_spi_program_length(const struct device *dev, uint32_t offset, uint32_t length)
-{
-    uint32_t page = dev->info.page_size;
-    return (uint32_t)transfer_length(dev, min_u32(length, page - (offset & (page - 1))));
-}
-
-static void begin_program(struct device *dev)
+static void prepare_program(struct device *dev)
 {
     struct job *job = &dev->job;
     const struct serial_part *part = &dev->part.serial;
-    job->step_length = nordrv_spi_program_length(dev, job->offset, job->end - job->offset);
-    /* A few bytes take less than a page does (FL-L Table 64). */
-    job->time.typical_us =
-        FULL_BUILD && job->step_length < 42 ? 50 + 6 * job->step_length : part->program_typical_us;
+    job->step_length = program_length(dev, job->offset, job->end - job->offset);
+    job->time.typical_us = part->program_typical_us;
     job->time.max_us = part->program_max_us;
-
-    nordrv_spi_prepare_at(dev, dev->four_byte_opcodes ? OP_4PP : OP_PP, dev->address_bytes,
-                          job->offset);
-    /* On FL-S, QPP uses up the whole page however little it writes, and stops at 80 MHz (10.5.3).
-     * In QPI mode PP has four lanes already. */
-    bool fl_s = dev->family == NORDRV_FAMILY_FL_S;
-    if (FULL_BUILD && dev->read.data_io >= NORDRV_X4 && dev->io == NORDRV_X1 &&
-        (fl_s ? job->step_length == dev->info.page_size : dev->family == NORDRV_FAMILY_FL_L)) {
-        dev->op.opcode = OP_4QPP;
-        dev->op.data_io = NORDRV_X4;
-        if (fl_s) {
-            nordrv_spi_limit_clock(dev, 80);
-        }
-    }
-    nordrv_spi_send(dev, job->data, job->step_length);
+    dev->op.opcode = dev->four_byte_opcodes ? OP_4PP : OP_PP;
 }
 
 /* Takes the largest erase that fits, which on these chips is never the slower choice by over 2%. */
-static void begin_erase(struct device *dev)
+static void prepare_erase(struct device *dev)
 {
+    static const struct erase_type fl_s_small_sectors = {0xDC, 16, MS(2100), MS(12600)};
     struct job *job = &dev->job;
-    const struct serial_part *part = &dev->part.serial;
-    uint32_t left = job->end - job->offset;
-    uint32_t best = 0;
-    for (const struct erase_type *type = part->erase; type < part->erase + ERASE_TYPES; type++) {
+    const struct erase_type *types = dev->part.serial.erase;
+    const struct erase_type *best = types;
+    job->step_length = 0;
+    for (const struct erase_type *type = types; type < types + ERASE_TYPES; type++) {
         uint32_t size = UINT32_C(1) << type->size_log2;
-        if (size > best && size <= left && (job->offset & (size - 1)) == 0) {
-            best = size;
-            job->time =
-                (struct duration){type->typical_ms * UINT32_C(1000), type->max_ms * UINT32_C(1000)};
-            nordrv_spi_prepare_at(dev, type->opcode, dev->address_bytes, job->offset);
+        if (size > job->step_length && size <= job->end - job->offset &&
+            (job->offset & (size - 1)) == 0) {
+            job->step_length = size;
+            best = type;
         }
     }
-    if (dev->family == NORDRV_FAMILY_FL_S && best > nordrv_sector_size(dev, job->offset)) {
-        job->time = (struct duration){2100000, 12600000}; /* all 16 small sectors (Table 10.7) */
+    if (best->opcode == OP_CHIP_ERASE) {
+        dev->op.address_bytes = 0;
+    } else if (dev->family == NORDRV_FAMILY_FL_S &&
+               job->step_length > nordrv_sector_size(dev, job->offset)) {
+        best = &fl_s_small_sectors; /* the block of all 16 is far slower (Table 10.7) */
     }
-    /* An FL-S chip erase skips protected sectors in silence, so it needs the check beforehand. */
-    if (left == dev->info.size && part->chip_erase_max_ds &&
-        (FULL_BUILD || dev->family < NORDRV_FAMILY_FL_S)) {
-        best = left;
-        job->time = (struct duration){part->chip_erase_typical_ds * UINT32_C(100000),
-                                      part->chip_erase_max_ds * UINT32_C(100000)};
-        nordrv_spi_prepare(dev, OP_CHIP_ERASE);
-    }
-    job->step_length = best;
-    nordrv_spi_send(dev, NULL, 0);
+    dev->op.opcode = best->opcode;
+    job->time = (struct duration){best->typical * ERASE_TICK_US, best->max * ERASE_TICK_US};
 }
 
-static int check(struct device *dev)
+uint32_t nordrv_serial_prepare_step(struct device *dev)
 {
-    if (dev->refused) {
-        dev->refused = false;
-        return FULL_BUILD ? NORDRV_ERR_FAILED : NORDRV_ERR_PROTECTED;
+    nordrv_spi_write_enable(dev);
+    nordrv_spi_prepare_at(dev, 0, dev->address_bytes, dev->job.offset);
+    if (!dev->job.data) {
+        prepare_erase(dev);
+        return 0;
     }
-    uint8_t family = dev->family;
+    prepare_program(dev);
+    return dev->job.step_length;
+}
+
+int nordrv_serial_check(struct device *dev)
+{
     uint8_t status = nordrv_spi_register(dev, SR1);
     if (!(status & SR1_WIP)) {
-        return NORDRV_OK;
+        /* A step that ran has cleared WEL. One that the chip dropped has not. */
+        bool dropped =
+            (status & SR1_WEL) && dev->state == RUNNING && !has_flag(dev, NORDRV_PORT_STICKY_WEL);
+        return dropped ? NORDRV_ERR_FAILED : NORDRV_OK;
     }
-    if (family == NORDRV_FAMILY_FL_L) {
+    if (dev->family == NORDRV_FAMILY_FL_L) {
         status = nordrv_spi_register(dev, SR2);
     }
-    if (family >= NORDRV_FAMILY_FL_S) {
-        if (status & ERROR_BITS) {
-            nordrv_spi_command(dev, OP_CLSR); /* the error holds WIP high until this */
-            return NORDRV_ERR_FAILED;
-        }
-    } else if (status == 0xFF && family != NORDRV_FAMILY_SFDP) {
-        return nordrv_fail(dev, NORDRV_ERR_NO_CHIP); /* two bits always read 0 on FL-A and FL-D */
+    /* On FL-A and FL-D these two bits are always 0, so only a floating line gets in here. */
+    if ((status & ERROR_BITS) && dev->family != NORDRV_FAMILY_SFDP) {
+        nordrv_spi_command(dev, OP_CLSR); /* the error holds WIP high until this */
+        return NORDRV_ERR_FAILED;
     }
     return STILL_BUSY;
 }
 
-static void begin(struct device *dev)
-{
-    nordrv_spi_write_enable(dev);
-    if (dev->job.data) {
-        begin_program(dev);
-    } else {
-        begin_erase(dev);
-    }
-    /* A chip with error bits that is seen to take the command will say if it fails. */
-    bool will_tell = false;
-    if (FULL_BUILD && dev->family != NORDRV_FAMILY_FL_A && dev->family != NORDRV_FAMILY_SFDP) {
-        /* WEL without WIP is a dropped command, even if the cells happen to read right. QEMU's
-         * models of the two families left out show that after every write. */
-        uint8_t status = nordrv_spi_register(dev, SR1) & (SR1_WEL | SR1_WIP);
-        dev->refused = status == SR1_WEL;
-        will_tell = dev->family >= NORDRV_FAMILY_FL_S && (status & SR1_WIP);
-    } else if (!FULL_BUILD && dev->family >= NORDRV_FAMILY_FL_S) {
-        /* With no check beforehand, an error that comes at once is the sign of protection. */
-        int status = check(dev);
-        dev->refused = status < 0;
-        will_tell = status != NORDRV_OK;
-    }
-    dev->verify = !will_tell || has_flag(dev, NORDRV_PORT_VERIFY);
-}
-
-static int finish(struct device *dev, int status)
+int nordrv_serial_finish(struct device *dev, int status)
 {
     /* WEL must rise, which no floating line imitates; and a failure may have left it set. */
-    nordrv_spi_write_enable(dev);
-    /* SFDP does not describe protection, but nearly all chips have BP bits in this place. */
-    if (status == NORDRV_ERR_FAILED &&
-        (FULL_BUILD ? dev->family == NORDRV_FAMILY_SFDP : dev->family <= NORDRV_FAMILY_SFDP) &&
-        (nordrv_spi_register(dev, SR1) & SR1_BP)) {
-        status = NORDRV_ERR_PROTECTED;
-    }
+    uint8_t sr1 = nordrv_spi_write_enable(dev);
     nordrv_spi_command(dev, OP_WRDI);
+    /* A chip that restarts between two polls looks like one that has finished, but for this. */
+    if (dev->mark && nordrv_spi_register(dev, (enum reg)dev->mark_register) != dev->mark) {
+        nordrv_fail(dev, NORDRV_ERR_RESTARTED);
+    }
+    /* SFDP does not describe protection, but nearly all chips have BP bits in this place. */
+    if (status == NORDRV_ERR_FAILED && dev->family == NORDRV_FAMILY_SFDP && (sr1 & SR1_BP)) {
+        return NORDRV_ERR_PROTECTED;
+    }
     return status;
 }
-
-const struct bus nordrv_serial_bus = {read_array, FULL_BUILD ? nordrv_serial_is_protected : NULL,
-                                      begin, check, finish};

@@ -15,7 +15,7 @@ void nordrv_serial_reset(struct device *dev)
     }
     nordrv_delay(dev, FL_L_RESET_US);
     dev->io = NORDRV_X1;
-    dev->latency = 0;
+    dev->qpi_registers = false;
 }
 
 int nordrv_spi_write(struct device *dev, const void *data, size_t length, uint32_t max_us)
@@ -107,5 +107,5 @@ int nordrv_store_read_mode(struct nordrv *flash)
         status = nordrv_serial_write_status(dev, nordrv_spi_register(dev, SR1), cr1);
     }
     status = nordrv_conclude(dev, status);
-    return status == NORDRV_OK ? nordrv_probe_serial(flash, dev->port) : status;
+    return status == NORDRV_OK ? probe_again(flash) : status;
 }

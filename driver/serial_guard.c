@@ -2,74 +2,72 @@
  * refusals set none, so each job asks here first. */
 #include "serial.h"
 
+/* Written for the S25FL128L (Tables 32 and 33), of whose bits the older parts have a few. */
 struct span nordrv_bp_open_span(const struct device *dev, uint8_t sr1, uint8_t cr1)
 {
-    uint8_t family = dev->family;
     uint32_t size = dev->info.size;
-    unsigned bp = (uint8_t)(sr1 & SR1_BP) / 4U;
-    /* Each step of BP doubles the protected part, which begins as one sector on FL-D and FL-A. */
-    uint32_t first = dev->info.regions[0].sector_size;
+    uint32_t first = UINT32_C(1) << dev->part.serial.bp_log2;
     uint32_t most = size;
-    bool bottom = false;
-    if (family >= NORDRV_FAMILY_FL_S) {
-        first = 0x40000;
-        bottom = (family == NORDRV_FAMILY_FL_S ? cr1 : sr1) & FL_S_CR1_TBPROT;
+    unsigned bp = sr1 >> 2 & 7;
+    if (dev->family == NORDRV_FAMILY_FL_S) { /* its TBPROT is in CR1, and it has no CMP */
+        sr1 |= cr1 & FL_S_CR1_TBPROT;
+        cr1 = 0;
     }
+    bool bottom = sr1 & 0x20;
     if (size > 0x1000000) { /* S25FL256L, Tables 36 and 37 */
         bp = sr1 >> 2 & 15;
-        first = 0x10000;
         bottom = sr1 & 0x40;
-    } else if (family == NORDRV_FAMILY_FL_L && (sr1 & 0x40) && bp != 7) { /* SEC, Table 32 */
+    } else if ((sr1 & 0x40) && bp != 7) { /* SEC */
         first = 0x1000;
         most = 0x8000;
     }
+    /* Each step of BP doubles the protected part. */
     uint32_t guarded = bp ? min_u32(first << (bp - 1), most) : 0;
-    if (family == NORDRV_FAMILY_FL_L && (cr1 & FL_L_CR1_CMP)) {
-        guarded = size - guarded;
-        bottom = !bottom;
-    }
-    return bottom ? (struct span){guarded, size} : (struct span){0, size - guarded};
+    uint32_t edge = bottom ? guarded : size - guarded;
+    bool complement = cr1 & FL_L_CR1_CMP;
+    return bottom != complement ? (struct span){edge, size} : (struct span){0, edge};
 }
 
 /* FL-L Table 38. */
-struct span nordrv_pointer_open_span(struct device *dev)
+void nordrv_narrow_by_pointer(struct device *dev, struct span *open)
 {
-    struct span open = {0, dev->info.size};
-    uint32_t pointer = (uint32_t)nordrv_fl_l_read_any(dev, 0x39) << 8;
-    if (!(pointer & FL_L_POINTER_OFF)) {
-        pointer |= (uint32_t)nordrv_fl_l_read_any(dev, 0x3A) << 16;
-        pointer |= (uint32_t)nordrv_fl_l_read_any(dev, 0x3B) << 24;
-        /* Even a pointer that protects nothing makes a chip erase fail. */
-        dev->part.serial.chip_erase_max_ds = 0;
-        uint32_t sector = pointer & (dev->info.size - 0x1000);
-        if (pointer & FL_L_POINTER_ALL) {
-            open.end = 0;
-        } else if (pointer & FL_L_POINTER_BELOW) {
-            open.start = sector;
-        } else {
-            open.end = sector + 0x1000;
-        }
+    uint32_t pointer = 0;
+    for (uint32_t address = 0x3B; address >= 0x39; address--) {
+        pointer = (pointer | nordrv_fl_l_read_any(dev, address)) << 8;
     }
-    return open;
+    if (pointer & FL_L_POINTER_OFF) {
+        return;
+    }
+    /* Even a pointer that protects nothing makes a chip erase fail. */
+    dev->part.serial.erase[ERASE_CHIP].size_log2 = 0;
+    uint32_t sector = pointer & (dev->info.size - 0x1000);
+    if (pointer & FL_L_POINTER_ALL) {
+        open->end = 0;
+    } else if (pointer & FL_L_POINTER_BELOW) {
+        open->start = max_u32(open->start, sector);
+    } else {
+        open->end = min_u32(open->end, sector + 0x1000);
+    }
 }
 
 bool nordrv_serial_open_span(struct device *dev, struct span *open)
 {
-    uint8_t family = dev->family;
-    uint8_t sr1 = family == NORDRV_FAMILY_SFDP ? 0 : nordrv_spi_register(dev, SR1);
-    uint8_t cr1 = family >= NORDRV_FAMILY_FL_S ? nordrv_spi_register(dev, CR1) : 0;
-    struct span bp = nordrv_bp_open_span(dev, sr1, cr1);
-    if (family != NORDRV_FAMILY_FL_L) {
-        *open = bp;
-        return family == NORDRV_FAMILY_FL_S;
+    *open = (struct span){0, dev->info.size};
+    if (dev->family == NORDRV_FAMILY_SFDP) {
+        return false;
     }
-    *open = nordrv_pointer_open_span(dev);
-    if (nordrv_spi_register(dev, CR2) & FL_L_CR2_WPS) {
-        return true; /* block locks take the place of the BP bits (7.6) */
+    uint8_t sr1 = nordrv_spi_register(dev, SR1);
+    uint8_t cr1 = dev->family >= NORDRV_FAMILY_FL_S ? nordrv_spi_register(dev, CR1) : 0;
+    *open = nordrv_bp_open_span(dev, sr1, cr1);
+    if (dev->family != NORDRV_FAMILY_FL_L) {
+        return dev->family == NORDRV_FAMILY_FL_S;
     }
-    open->start = max_u32(bp.start, open->start);
-    open->end = min_u32(bp.end, open->end);
-    return false;
+    bool block_locks = nordrv_spi_register(dev, CR2) & FL_L_CR2_WPS;
+    if (block_locks) { /* they take the place of the BP bits (7.6) */
+        *open = (struct span){0, dev->info.size};
+    }
+    nordrv_narrow_by_pointer(dev, open);
+    return block_locks;
 }
 
 bool nordrv_serial_lock_bit(struct device *dev, uint8_t opcode, uint32_t offset)

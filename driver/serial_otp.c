@@ -10,7 +10,7 @@ static int program_pages(struct device *dev, uint8_t address_bytes, uint32_t off
 {
     int status = NORDRV_OK;
     for (uint32_t done = 0, count = 0; done < length && !status; done += count) {
-        count = nordrv_spi_program_length(dev, offset + done, length - done);
+        count = program_length(dev, offset + done, length - done);
         nordrv_spi_prepare_at(dev, OP_OTPP, address_bytes, offset + done);
         status = nordrv_spi_write(dev, data + done, count, dev->part.serial.program_max_us);
     }
@@ -107,7 +107,7 @@ static int fl_l_program(struct device *dev, uint32_t offset, const uint8_t *data
 static int fl_l_erase(struct device *dev, unsigned region)
 {
     nordrv_spi_prepare_at(dev, FL_L_SECRE, dev->mode_address_bytes, region * FL_L_REGION_SIZE);
-    return nordrv_spi_write(dev, NULL, 0, dev->part.serial.erase[0].max_ms * UINT32_C(1000));
+    return nordrv_spi_write(dev, NULL, 0, dev->part.serial.erase[ERASE_SECTOR].max * ERASE_TICK_US);
 }
 
 static size_t fl_l_unique_id(struct device *dev, uint8_t *id)

@@ -2,153 +2,188 @@
 #include "serial.h"
 
 #define SIGNATURE UINT32_C(0x50444653) /* "SFDP" */
-#define BASIC_TABLE 0x00
 #define SECTOR_MAP_TABLE 0x81
 #define FOUR_BYTE_TABLE 0x84
-#define HAS_FOUR_BYTE_OPCODES (UINT32_C(1) << 29) /* in dword 16 */
+#define DWORD(number) (4 * ((number)-1))
+#define THREE_BYTE_REACH (UINT32_C(1) << 24)
 
-static uint32_t read_dword(struct device *dev, uint32_t address)
+/* In dword 1. */
+#define READS_1_1_2 (UINT32_C(1) << 16)
+#define ONLY_FOUR_BYTES (UINT32_C(1) << 18)
+#define READS_1_1_4 (UINT32_C(1) << 22)
+
+/* Until nordrv_sfdp_tune() finds better, times that suit fast chips and slow ones. */
+#define ASSUMED_PAGE_TYPICAL_US 250
+#define ASSUMED_PAGE_MAX_US 65000
+#define ASSUMED_ERASE_TYPICAL MS(30)
+#define ASSUMED_ERASE_MAX SECONDS(16)
+
+static uint32_t read_sfdp(struct device *dev, uint32_t address)
 {
     uint8_t b[4] = {0};
-    nordrv_spi_prepare_at(dev, OP_RSFDP, 3, address);
+    nordrv_spi_prepare_at(dev, OP_RSFDP, dev->mode_address_bytes, address);
     dev->op.dummy_cycles = 8;
     nordrv_spi_receive(dev, b, sizeof b);
     return little_endian_u32(b);
 }
 
-/* Reads the longest basic table, and leaves dwords that it lacks as they are. A table of 4-byte
- * opcodes is noted in the spare dword 0. False for a chip with a sector map: its basic table lists
- * erases that work in some places only. */
-static bool read_basic_table(struct device *dev, uint32_t dwords[17])
+/* RSFDP should always take three address bytes, but on some chips it follows the address mode. */
+static bool find_signature(struct device *dev)
 {
-    if (read_dword(dev, 0) != SIGNATURE) {
-        return false;
-    }
-    for (uint32_t at = 8 + 8 * (read_dword(dev, 4) >> 16 & 0xFF); at > 0; at -= 8) {
-        uint32_t header = read_dword(dev, at);
-        if ((header & 0xFF) == SECTOR_MAP_TABLE) {
-            return false;
-        }
-        if ((header & 0xFF) == FOUR_BYTE_TABLE) {
-            dwords[0] = HAS_FOUR_BYTE_OPCODES;
-        }
-        if ((header & 0xFF) == BASIC_TABLE) {
-            uint32_t table = read_dword(dev, at + 4) & 0xFFFFFF;
-            for (uint32_t i = min_u32(header >> 24, 16); i > 0; i--) {
-                dwords[i] = read_dword(dev, table + 4 * (i - 1));
-            }
+    for (dev->mode_address_bytes = 3; dev->mode_address_bytes <= 4; dev->mode_address_bytes++) {
+        if (read_sfdp(dev, 0) == SIGNATURE) {
+            return true;
         }
     }
-    return true;
+    return false;
 }
 
-/* Dwords 1 and 16. */
-static void take_address_length(struct device *dev, const uint32_t dwords[17])
+/* The first header is always the basic table's. */
+static uint32_t basic_table(struct device *dev)
 {
-    struct serial_part *part = &dev->part.serial;
-    if (dwords[1] >> 18 & 1) { /* it has only 4-byte addresses */
-        dev->address_bytes = 4;
-    } else if (part->size_log2 > 24 && ((dwords[0] | dwords[16]) & HAS_FOUR_BYTE_OPCODES)) {
-        dev->address_bytes = 4;
-        dev->four_byte_opcodes = 1;
-    } else if (part->size_log2 > 24) {
-        /* Nothing standard shows which mode such a chip is in, so it has to be told. */
-        bool whole = FULL_BUILD && has_flag(dev, NORDRV_PORT_4BYTE_MODE);
-        nordrv_spi_command(dev, OP_WREN);
-        nordrv_spi_command(dev, whole ? OP_4BEN : OP_4BEX);
-        if (whole) {
-            dev->address_bytes = 4;
-        } else {
-            part->size_log2 = 24;
-        }
-    }
+    return read_sfdp(dev, 12) & 0xFFFFFF;
 }
 
-/* Twice what the table says: the FL-L's own gives 192 ms for an erase that may take 250. */
-static uint16_t maximum_time(uint32_t typical, uint32_t dword)
+/* The first revision ends at dword 9, and the later ones have 16 or more. */
+static bool has_later_dwords(struct device *dev)
 {
-    return (uint16_t)min_u32(typical * 4 * ((dword & 15) + 1), 0xFFFF);
+    return read_sfdp(dev, 8) >> 24 >= 16;
 }
 
-/* Dwords 8 to 10: the first three of the four erases. The smallest erase goes in the first row. */
-static void take_erases(struct device *dev, const uint32_t dwords[17])
+/* Dwords 8 and 9. Returns the smallest erase, or 0. */
+static uint32_t take_erases(struct device *dev, uint32_t table)
 {
-    static const uint16_t units_ms[] = {1, 16, 128, 1000};
-    struct erase_type *types = dev->part.serial.erase;
+    uint32_t sizes = 0;
     for (unsigned i = 0; i < ERASE_TYPES; i++) {
-        uint32_t entry = dwords[8 + i / 2] >> (i % 2 * 16);
-        uint32_t time = dwords[10] >> (4 + 7 * i);
-        uint32_t typical = ((time & 31) + 1) * units_ms[time >> 5 & 3];
-        struct erase_type type = {(uint8_t)(entry >> 8), (uint8_t)entry, (uint16_t)typical,
-                                  maximum_time(typical, dwords[10])};
+        uint32_t entry = read_sfdp(dev, table + DWORD(8) + 2 * i);
+        uint8_t opcode = (uint8_t)(entry >> 8);
+        uint8_t size_log2 = (uint8_t)entry;
         if (dev->four_byte_opcodes) {
             /* Makers agree on these two twins only. */
-            type.opcode = type.opcode == 0x20 ? 0x21 : type.opcode == 0xD8 ? 0xDC : 0;
+            opcode = opcode == 0x20 ? 0x21 : opcode == 0xD8 ? 0xDC : 0;
         }
-        if (type.opcode == 0 || type.size_log2 < 8 || type.size_log2 > 24) {
-            continue;
+        if (opcode != 0 && size_log2 >= 8 && size_log2 <= 24) {
+            dev->part.serial.erase[i] =
+                (struct erase_type){opcode, size_log2, ASSUMED_ERASE_TYPICAL, ASSUMED_ERASE_MAX};
+            sizes |= UINT32_C(1) << size_log2;
         }
-        types[i] = types[0];
-        types[types[0].size_log2 && types[0].size_log2 < type.size_log2 ? i : 0] = type;
     }
-}
-
-/* Dwords 1, 3, 4 and 15: the 1-1-2 read, or the 1-1-4 read on a chip that is ready for it. */
-static void take_read(struct device *dev, const uint32_t dwords[17])
-{
-    struct read_mode *mode = &dev->read;
-    uint32_t quad_enable = dwords[15] >> 20 & 7;
-    uint32_t entry = dwords[4];
-    uint8_t lanes = has_flag(dev, NORDRV_PORT_DUAL) && (dwords[1] >> 16 & 1) ? NORDRV_X2 : 0;
-    if (has_flag(dev, NORDRV_PORT_QUAD) && (dwords[1] >> 22 & 1) &&
-        (quad_enable == 0 || (quad_enable == 2 && (nordrv_spi_register(dev, SR1) & 0x40)) ||
-         (quad_enable == 5 && (nordrv_spi_register(dev, CR1) & CR1_QUAD)))) {
-        entry = dwords[3] >> 16;
-        lanes = NORDRV_X4;
-    }
-    if (lanes && (entry & 0xFF) == 8) { /* 8 dummy clocks, no mode clocks */
-        mode->opcode = (uint8_t)(entry >> 8);
-        mode->data_io = lanes;
-    }
+    return sizes & (0 - sizes);
 }
 
 bool nordrv_sfdp_match(struct device *dev)
 {
+    struct nordrv_info *info = &dev->info;
     struct serial_part *part = &dev->part.serial;
-    /* The first revision ends at dword 9. For it, assume erases of 128 ms and at most 8 s, 256-byte
-     * pages of 1 ms and at most 65, and no known way to quad reads. */
-    uint32_t dwords[17] = {0};
-    dwords[10] = 0x8102040F;
-    dwords[11] = 0x00002F8F;
-    dwords[15] = 0x00700000;
-    if (!read_basic_table(dev, dwords)) {
+    if (!find_signature(dev)) {
         return false;
     }
-
-    /* Dword 2 is the count of bits less one, or with its top bit set the count's logarithm. */
-    uint32_t bits_log2 = dwords[2] & 0xFF;
-    if (!(dwords[2] >> 31)) {
-        for (bits_log2 = 0; dwords[2] >> bits_log2 & 1;) {
-            bits_log2++;
+    for (uint32_t at = 8 * (read_sfdp(dev, 4) >> 16 & 0xFF); at > 0; at -= 8) {
+        uint8_t id = (uint8_t)read_sfdp(dev, 8 + at);
+        if (id == SECTOR_MAP_TABLE) {
+            return false; /* the basic table then lists erases that work in some places only */
+        }
+        if (id == FOUR_BYTE_TABLE) {
+            dev->four_byte_opcodes = 1;
         }
     }
-    part->size_log2 = (uint8_t)(bits_log2 - 3);
-    if (bits_log2 - 3 > 30) {
+    uint32_t table = basic_table(dev);
+    if (has_later_dwords(dev)) {
+        /* Tables that promise 512-byte pages have been wrong; 256 at a time is safe on those. */
+        info->page_size = UINT32_C(1) << min_u32(read_sfdp(dev, table + DWORD(11)) >> 4 & 15, 8);
+        dev->four_byte_opcodes |= read_sfdp(dev, table + DWORD(16)) >> 29 & 1;
+    }
+    /* Dword 2 is the count of bits less one, or with its top bit set the count's logarithm. */
+    uint32_t density = read_sfdp(dev, table + DWORD(2));
+    uint32_t size = density >> 31 ? UINT32_C(1) << ((density - 3) & 31) : density / 8 + 1;
+    if (size <= THREE_BYTE_REACH) {
+        dev->four_byte_opcodes = 0;
+    }
+    uint32_t sector_size = take_erases(dev, table);
+    if ((size & (sector_size - 1)) != 0) {
         return false;
     }
-    take_address_length(dev, dwords);
-    take_erases(dev, dwords);
-    if (FULL_BUILD) {
-        take_read(dev, dwords);
-    }
 
-    /* Tables that promise 512-byte pages have been wrong; 256 at a time is safe on those too. */
-    dev->info.page_size = min_u32(UINT32_C(1) << (dwords[11] >> 4 & 15), 256);
-    uint32_t typical = ((dwords[11] >> 8 & 31) + 1) << (dwords[11] >> 13 & 1 ? 6 : 3);
-    part->program_typical_us = (uint16_t)typical;
-    part->program_max_us = maximum_time(typical, dwords[11]);
+    dev->address_bytes = 4;
+    if (!dev->four_byte_opcodes && !(read_sfdp(dev, table + DWORD(1)) & ONLY_FOUR_BYTES)) {
+        if (size <= THREE_BYTE_REACH) {
+            dev->address_bytes = dev->mode_address_bytes;
+        } else {
+            /* Nothing standard shows which mode such a chip is in, so it has to be told. */
+            uint8_t opcode = OP_4BEN;
+            if (!has_flag(dev, NORDRV_PORT_4BYTE_MODE)) {
+                opcode = OP_4BEX;
+                dev->address_bytes = 3;
+                size = THREE_BYTE_REACH;
+            }
+            nordrv_spi_command(dev, OP_WREN);
+            nordrv_spi_command(dev, opcode);
+        }
+    }
+    info->size = size;
+    info->regions[0].sector_size = sector_size;
     part->family = NORDRV_FAMILY_SFDP;
     part->max_mhz = 50; /* SFDP gives no clock limit */
-    dev->info.name = "SFDP";
-    return part->erase[0].size_log2 != 0 && part->erase[0].size_log2 <= part->size_log2;
+    part->program_typical_us = ASSUMED_PAGE_TYPICAL_US;
+    part->program_max_us = ASSUMED_PAGE_MAX_US;
+    return true;
+}
+
+/* ---- What only speeds the chip up ---- */
+
+/* Twice what the table says: the FL-L's own gives 192 ms for an erase that may take 250. */
+static uint16_t maximum_time(uint32_t typical, uint32_t dword)
+{
+    return (uint16_t)min_u32(typical * 4 * ((dword & 15) + 1), UINT16_MAX);
+}
+
+static void take_times(struct device *dev, uint32_t table)
+{
+    static const uint16_t units_ms[] = {1, 16, 128, 1000};
+    struct serial_part *part = &dev->part.serial;
+    uint32_t erases = read_sfdp(dev, table + DWORD(10));
+    for (unsigned i = 0; i < ERASE_TYPES; i++) {
+        uint32_t time = erases >> (4 + 7 * i);
+        part->erase[i].typical = (uint16_t)MS(((time & 31) + 1) * units_ms[time >> 5 & 3]);
+        part->erase[i].max = maximum_time(part->erase[i].typical, erases);
+    }
+    uint32_t page = read_sfdp(dev, table + DWORD(11));
+    part->program_typical_us = (uint16_t)(((page >> 8 & 31) + 1) << (page >> 13 & 1 ? 6 : 3));
+    part->program_max_us = maximum_time(part->program_typical_us, page);
+}
+
+/* Whether the chip needs no quad bit, or has one that is set already. */
+static bool quad_is_enabled(struct device *dev, uint32_t table)
+{
+    uint32_t method = read_sfdp(dev, table + DWORD(15)) >> 20 & 7;
+    return method == 0 || (method == 2 && (nordrv_spi_register(dev, SR1) & 0x40)) ||
+           (method == 5 && (nordrv_spi_register(dev, CR1) & CR1_QUAD));
+}
+
+static void take_read(struct device *dev, uint32_t entry, uint8_t lanes)
+{
+    if ((entry & 0xFF) == 8) { /* 8 dummy clocks, no mode clocks */
+        dev->read.opcode = (uint8_t)(entry >> 8);
+        dev->read.data_io = lanes;
+    }
+}
+
+void nordrv_sfdp_tune(struct device *dev)
+{
+    if (!find_signature(dev)) { /* the address mode may have changed */
+        return;
+    }
+    uint32_t table = basic_table(dev);
+    uint32_t features = read_sfdp(dev, table + DWORD(1));
+    if (has_flag(dev, NORDRV_PORT_DUAL) && (features & READS_1_1_2)) {
+        take_read(dev, read_sfdp(dev, table + DWORD(4)), NORDRV_X2);
+    }
+    if (!has_later_dwords(dev)) {
+        return;
+    }
+    take_times(dev, table);
+    if (has_flag(dev, NORDRV_PORT_QUAD) && (features & READS_1_1_4) &&
+        quad_is_enabled(dev, table)) {
+        take_read(dev, read_sfdp(dev, table + DWORD(3)) >> 16, NORDRV_X4);
+    }
 }

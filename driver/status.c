@@ -31,6 +31,8 @@ const char *nordrv_strerror(int status)
         return "the chip has no known ID and no usable SFDP or CFI table";
     case NORDRV_ERR_BUS:
         return "the bus transfer failed";
+    case NORDRV_ERR_RESTARTED:
+        return "the chip has lost power or been reset";
     default:
         return "unknown status";
     }

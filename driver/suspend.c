@@ -20,6 +20,7 @@ static bool is_fl_s_program(const struct device *dev)
 static int suspend_chip(struct device *dev, uint32_t max_us)
 {
     struct job *job = &dev->job;
+    dev->state = SUSPENDED; /* so that WEL, which may stay set, is not taken for a dropped step */
     if (!is_parallel(dev->port)) {
         nordrv_spi_command(dev, is_fl_s_program(dev) ? FL_S_PGSP : OP_SUSPEND);
         return nordrv_await(dev, max_us);
@@ -87,8 +88,11 @@ int nordrv_resume(struct nordrv *flash)
             nordrv_amd_write(dev, dev->job.offset, AMD_RESUME);
         } else {
             nordrv_spi_command(dev, is_fl_s_program(dev) ? FL_S_PGRS : OP_RESUME);
-            /* A chip that missed the resume looks like one that has finished. */
-            dev->verify = dev->verify || !(nordrv_spi_register(dev, SR1) & SR1_WIP);
+            /* A chip that missed the resume would pass for one that has finished. */
+            if (!(nordrv_spi_register(dev, SR1) & SR1_WIP) &&
+                (nordrv_spi_register(dev, SR2) & SR2_SUSPENDED)) {
+                nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
+            }
         }
     }
     dev->run_until_us = dev->job.elapsed_us + MIN_RUN_US;

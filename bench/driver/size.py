@@ -14,14 +14,13 @@ ARRAY = ["nordrv_read", "nordrv_program", "nordrv_erase"]
 API = re.findall(r"NORDRV_API [^(#]*\b(nordrv_\w+)\(",
                  (ROOT / "include/norkit/driver.h").read_text())
 USES: list[tuple[str, list[str], list[str]]] = [
-    ("serial probe, read, program, erase; NORDRV_SMALL (target 3,600)", ["-DNORDRV_SMALL"],
-     ["nordrv_probe_serial", *ARRAY]),
-    ("serial probe, read, program, erase", [], ["nordrv_probe_serial", *ARRAY]),
+    ("serial probe, read, program, erase (target 3,600)", [], ["nordrv_probe_serial", *ARRAY]),
+    ("the same with dual, quad, QPI and DDR", [], ["nordrv_probe_multi_io", *ARRAY]),
     ("parallel probe, read, program, erase", [], ["nordrv_probe_parallel", *ARRAY]),
     ("every call, NORDRV_NO_PARALLEL", ["-DNORDRV_NO_PARALLEL"],
      [name for name in API if name != "nordrv_probe_parallel"]),
     ("every call, NORDRV_NO_SERIAL", ["-DNORDRV_NO_SERIAL"],
-     [name for name in API if name != "nordrv_probe_serial"]),
+     [name for name in API if name not in ("nordrv_probe_serial", "nordrv_probe_multi_io")]),
     ("every call", [], API),
 ]
 INDIRECT = "__indirect_call"

@@ -5,6 +5,7 @@
 
 struct facts {
     const struct nordrv_info *info;
+    const char *name;
     char id[32];
     char unique_id[2 * NORDRV_UNIQUE_ID_MAX + 1];
     struct nordrv_otp_info otp;
@@ -14,7 +15,7 @@ struct facts {
 static void print_text(const struct facts *facts)
 {
     const struct nordrv_info *info = facts->info;
-    printf("part       %s (%s)\n", info->name, facts->bus);
+    printf("part       %s (%s)\n", facts->name, facts->bus);
     printf("id         %s\n", facts->id);
     if (facts->unique_id[0]) {
         printf("unique id  %s\n", facts->unique_id);
@@ -34,7 +35,7 @@ static void print_text(const struct facts *facts)
 static void print_json(struct json *json, const struct facts *facts)
 {
     const struct nordrv_info *info = facts->info;
-    json_string(json, "name", info->name);
+    json_string(json, "name", facts->name);
     json_string(json, "bus", facts->bus);
     json_string(json, "id", facts->id);
     json_string(json, "unique_id", facts->unique_id[0] ? facts->unique_id : NULL);
@@ -56,6 +57,7 @@ static bool describe(struct task *task, struct error *error)
 {
     struct target *target = &task->target;
     struct facts facts = {.info = target->info,
+                          .name = nordrv_get_name(&target->flash),
                           .bus = target->backend->port.spi ? "spi" : "parallel"};
     for (size_t i = 0, used = 0; i < target->info->id_length; i++) {
         used += (size_t)snprintf(facts.id + used, 4, i ? " %02X" : "%02X", target->info->id[i]);

@@ -18,7 +18,7 @@ int main(void)
     struct nordrv flash;
     check(nordrv_probe_serial(&flash, &port));
     const struct nordrv_info *info = nordrv_get_info(&flash);
-    printf("found %s, %lu KiB\n", info->name, (unsigned long)info->size / 1024);
+    printf("found %s, %lu KiB\n", nordrv_get_name(&flash), (unsigned long)info->size / 1024);
 
     struct nordrv_range sector;
     uint8_t marks[256];

@@ -53,8 +53,8 @@ static bool find_shelf(struct shelf *shelf, struct target *target, struct error 
     }
     char id[2 * NORDRV_UNIQUE_ID_MAX + 1];
     bool ok = target_unique_id(target, id, error);
-    snprintf(shelf->stem, sizeof shelf->stem, "%s%s%s.rescue-", target->info->name, *id ? "-" : "",
-             id);
+    snprintf(shelf->stem, sizeof shelf->stem, "%s%s%s.rescue-", nordrv_get_name(&target->flash),
+             *id ? "-" : "", id);
     return ok;
 }
 

@@ -35,10 +35,11 @@ static bool probe(struct target *target, const struct norsim_part *expected, str
         }
         return false;
     }
+    const char *name = nordrv_get_name(&target->flash);
     bool known = info->family != NORDRV_FAMILY_SFDP && info->family != NORDRV_FAMILY_CFI;
-    snprintf(target->title, sizeof target->title, "the %s", known ? info->name : "chip");
-    return !expected || strcmp(expected->name, info->name) == 0 ||
-           SAY_NO(error, "the chip is an %s%s, not the %s that --part names", info->name,
+    snprintf(target->title, sizeof target->title, "the %s", known ? name : "chip");
+    return !expected || strcmp(expected->name, name) == 0 ||
+           SAY_NO(error, "the chip is an %s%s, not the %s that --part names", name,
                   known ? "" : " part", expected->name);
 }
 

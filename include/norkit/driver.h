@@ -1,8 +1,8 @@
 /* libnordrv: a driver for serial and parallel NOR flash. Freestanding C99, no heap, no static RAM.
  *
- * Errors.  A function returns NORDRV_OK or a negative enum nordrv_status. NORDRV_ERR_BUS,
- *          NORDRV_ERR_NO_CHIP and NORDRV_ERR_TIMEOUT leave the chip in an unknown state, so every
- *          later call repeats them until a probe or nordrv_reset() succeeds.
+ * Errors.  A function returns NORDRV_OK or a negative enum nordrv_status. NORDRV_ERR_TIMEOUT and
+ *          those below it leave the chip in an unknown state, so every later call repeats them
+ *          until a probe or nordrv_reset() succeeds. So does any error of a probe.
  * Units.   Offsets and lengths are bytes on every bus. Times are microseconds.
  * Growth.  Enums gain values, and structs gain members at the end; struct nordrv keeps its size.
  * Threads. Use one struct nordrv from one thread at a time. */
@@ -41,7 +41,8 @@ enum nordrv_status {
     NORDRV_ERR_TIMEOUT = -10,      /* still busy after the datasheet's maximum time */
     NORDRV_ERR_NO_CHIP = -11,      /* nothing answers */
     NORDRV_ERR_UNKNOWN_CHIP = -12, /* a chip answers, with no known ID and no usable table */
-    NORDRV_ERR_BUS = -13           /* the port's bus function failed */
+    NORDRV_ERR_BUS = -13,          /* the port's bus function failed */
+    NORDRV_ERR_RESTARTED = -14     /* the chip has lost power or been reset since the probe */
 };
 
 NORDRV_API const char *nordrv_strerror(int status);
@@ -59,10 +60,13 @@ struct nordrv {
 
 /* Brings the chip back from whatever a restart of the host left it doing, identifies it, and picks
  * the fastest commands that the port allows. It lets an operation under way finish, and writes no
- * non-volatile register. `port` must outlive `flash`. The first two link one bus only. */
-NORDRV_API int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port);
-NORDRV_API int nordrv_probe_parallel(struct nordrv *flash, const struct nordrv_port *port);
+ * non-volatile register. `port` must outlive `flash`. */
 NORDRV_API int nordrv_probe(struct nordrv *flash, const struct nordrv_port *port);
+/* The same for one kind of port, so that the linker can drop the code for the others: serial on one
+ * lane; serial on any lanes; parallel. Any other port is NORDRV_ERR_ARGUMENT. */
+NORDRV_API int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port);
+NORDRV_API int nordrv_probe_multi_io(struct nordrv *flash, const struct nordrv_port *port);
+NORDRV_API int nordrv_probe_parallel(struct nordrv *flash, const struct nordrv_port *port);
 
 enum nordrv_family {
     NORDRV_FAMILY_NONE,
@@ -89,13 +93,14 @@ struct nordrv_info {
      * manufacturer and device codes. It is there after NORDRV_ERR_UNKNOWN_CHIP too. */
     uint8_t id_length;
     uint8_t id[9];
-    const char *name;   /* "S25FL128L"; "SFDP" or "CFI" for a chip known only by its table */
-    uint32_t size;      /* of the array */
-    uint32_t page_size; /* the page or write buffer: what one power cut can tear */
+    uint32_t size;                   /* of the array */
+    uint32_t page_size;              /* the page or write buffer: what one power cut can tear */
     struct nordrv_region regions[4]; /* in order of offset */
 };
 
 NORDRV_API const struct nordrv_info *nordrv_get_info(const struct nordrv *flash);
+/* "S25FL128L"; "SFDP" or "CFI" for a chip known only by its table; "" if none has been found. */
+NORDRV_API const char *nordrv_get_name(const struct nordrv *flash);
 
 struct nordrv_range {
     uint32_t offset;
@@ -120,9 +125,9 @@ NORDRV_API int nordrv_erase(struct nordrv *flash, uint32_t offset, size_t length
 NORDRV_API int nordrv_program_start(struct nordrv *flash, uint32_t offset, const void *data,
                                     size_t length);
 NORDRV_API int nordrv_erase_start(struct nordrv *flash, uint32_t offset, size_t length);
-/* Never waits. `elapsed_us` is the time since the start or the last poll, rounded down. While the
- * job runs the result is positive: a good time to wait before the next poll. Then it is the job's
- * status, once. With no job it is NORDRV_OK. */
+/* Does not wait for the job. `elapsed_us` is the time since the start or the last poll returned,
+ * rounded down. While the job runs the result is positive: a good time to wait before the next
+ * poll. Then it is the job's status, once, and after that NORDRV_OK. */
 NORDRV_API int32_t nordrv_poll(struct nordrv *flash, uint32_t elapsed_us);
 /* Polls and delays until the job ends. */
 NORDRV_API int nordrv_wait(struct nordrv *flash);

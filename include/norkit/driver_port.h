@@ -52,7 +52,10 @@ enum nordrv_port_flag {
     NORDRV_PORT_NO_RDID = 1 << 9,      /* the chip is an FL-D: do not try the 9Fh that it lacks */
     /* An SFDP chip with no 4-byte opcodes may be put in its 4-byte mode, which a boot ROM may not
      * expect. Without this flag, only its first 16 MiB are used. */
-    NORDRV_PORT_4BYTE_MODE = 1 << 10
+    NORDRV_PORT_4BYTE_MODE = 1 << 10,
+    /* The chip leaves WEL set after a write, as QEMU's models do. On silicon that is the sign of a
+     * dropped command; with this flag, a write is judged only by reading it back. */
+    NORDRV_PORT_STICKY_WEL = 1 << 11
 };
 
 /* Set the members that you do not use to 0. A later version reads a member that it adds only if a

@@ -22,7 +22,7 @@ TEST(each_part_has_its_datasheet_identity)
         struct nordrv_range sector;
         rig_start(part->name, PLAIN);
         check_silent();
-        assert_string_equal(rig.info->name, part->name);
+        assert_string_equal(nordrv_get_name(&rig.flash), part->name);
         expect((int)strlen(part->id), rig.info->id_length);
         assert_memory_equal(rig.info->id, part->id, strlen(part->id));
         check(rig.info->size == part->size && rig.info->page_size == part->page);
@@ -41,7 +41,7 @@ TEST(each_factory_variant_works)
         for (size_t j = 0; norsim_part_variant(part, j); j++) {
             rig_open(part->name, norsim_part_variant(part, j)->name, PLAIN);
             rig_probe();
-            assert_string_equal(rig.info->name, part->name);
+            assert_string_equal(nordrv_get_name(&rig.flash), part->name);
             check(rig.info->regions[0].sector_size == norsim_sector_size(rig.chip, 0));
             ok(nordrv_unprotect(&rig.flash, 0, 256 * KIB, NORDRV_VOLATILE));
             rig_check_works(0);
@@ -189,7 +189,7 @@ TEST(a_program_only_clears_bits)
 
 TEST(each_status_has_its_own_text)
 {
-    for (int a = NORDRV_ERR_BUS - 1; a <= NORDRV_OK; a++) {
+    for (int a = NORDRV_ERR_RESTARTED - 1; a <= NORDRV_OK; a++) {
         for (int b = a + 1; b <= NORDRV_OK; b++) {
             assert_string_not_equal(nordrv_strerror(a), nordrv_strerror(b));
         }

@@ -232,7 +232,7 @@ TEST(a_chip_without_rdid_is_found_by_its_signature)
         norsim_set(rig.chip, NORSIM_OPT_FLOAT_LEVEL, level);
         rig.port.flags = 0;
         rig_probe();
-        assert_string_equal(rig.info->name, "S25FL002D");
+        assert_string_equal(nordrv_get_name(&rig.flash), "S25FL002D");
     }
 }
 

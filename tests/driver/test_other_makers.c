@@ -72,7 +72,7 @@ TEST(a_table_alone_drives_a_whole_chip)
             open_foreign(setup->part, setup->wiring);
             norsim_set(rig.chip, NORSIM_OPT_MAX_TIMING, max_timing);
             rig_probe();
-            assert_string_equal(rig.info->name, rig_is("FL-L") ? "SFDP" : "CFI");
+            assert_string_equal(nordrv_get_name(&rig.flash), rig_is("FL-L") ? "SFDP" : "CFI");
             check(rig.info->size == part->size && rig.info->page_size == part->page_size);
             check(rig.info->regions[0].sector_size == norsim_sector_size(rig.chip, 0));
             rig_check_works(part->size - 1);

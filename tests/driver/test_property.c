@@ -102,9 +102,6 @@ static void write_range(struct nordrv_range range, bool erase, struct nordrv_ran
 /* Protects some sectors, or lifts what is protected. Returns what is protected afterwards. */
 static struct nordrv_range toggle_protection(struct nordrv_range locked)
 {
-#ifdef NORDRV_SMALL
-    return locked; /* this build finds protection only by running into it */
-#else
     static enum nordrv_lifetime lifetime;
     if (locked.length) {
         ok(nordrv_unprotect(&rig.flash, locked.offset, locked.length, lifetime));
@@ -119,7 +116,6 @@ static struct nordrv_range toggle_protection(struct nordrv_range locked)
     int status = nordrv_protect(&rig.flash, locked.offset, locked.length, lifetime);
     check(status == NORDRV_OK || status == NORDRV_ERR_ALIGN || status == NORDRV_ERR_UNSUPPORTED);
     return status == NORDRV_OK ? locked : (struct nordrv_range){0, 0};
-#endif
 }
 
 static void step(struct nordrv_range *locked)

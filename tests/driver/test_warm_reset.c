@@ -21,7 +21,7 @@ static void check_recovers(const char *state)
     check(norsim_report_count(rig.chip, NORSIM_RULE_UNKNOWN_COMMAND) == 0);
     rig_clear_counts();
     rig_probe();
-    assert_string_equal(rig.info->name, norsim_part_of(rig.chip)->name);
+    assert_string_equal(nordrv_get_name(&rig.flash), norsim_part_of(rig.chip)->name);
     ok(nordrv_read(&rig.flash, KEPT, read, sizeof read));
     check(memcmp(read, rig_data(), sizeof read) == 0);
     check(rig_holds(0, NULL, 4 * KIB));

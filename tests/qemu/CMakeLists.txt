@@ -17,7 +17,7 @@ function(firmware name board)
 endfunction()
 
 firmware(aspeed aspeed -mcpu=cortex-m4 -mthumb)
-firmware(aspeed_small aspeed -mcpu=cortex-m4 -mthumb -DNORDRV_SMALL -DNORDRV_NO_PARALLEL)
+firmware(aspeed_one_lane aspeed -mcpu=cortex-m4 -mthumb -DONE_LANE -DNORDRV_NO_PARALLEL)
 firmware(musicpal musicpal -mcpu=arm926ej-s -marm -DNORDRV_NO_SERIAL)
 firmware(zynq zynq -mcpu=arm926ej-s -marm)
 

@@ -8,6 +8,12 @@ struct controller {
 #define FMC ((volatile struct controller *)0x7E620000)
 #define WINDOW ((volatile uint8_t *)0x80000000)
 
+#ifdef ONE_LANE
+#define FLAGS 0
+#else
+#define FLAGS (NORDRV_PORT_DUAL | NORDRV_PORT_QUAD | NORDRV_PORT_4BYTE_MODE)
+#endif
+
 enum { CHIP0_WRITABLE = 1 << 16, USER_MODE = 3, DESELECT = 4 };
 
 static int spi(void *user, const struct nordrv_spi_op *op)
@@ -39,7 +45,6 @@ struct nordrv_port board_port(void)
     FMC->chip0 = USER_MODE | DESELECT;
     return (struct nordrv_port){.spi = spi,
                                 .delay_us = board_delay_us,
-                                .flags =
-                                    NORDRV_PORT_DUAL | NORDRV_PORT_QUAD | NORDRV_PORT_4BYTE_MODE,
+                                .flags = FLAGS | NORDRV_PORT_STICKY_WEL,
                                 .clock_hz = 50000000};
 }

@@ -30,7 +30,11 @@ int main(void)
     struct nordrv_port port = board_port();
     struct nordrv flash;
     struct nordrv_range first;
+#ifdef ONE_LANE
+    check(nordrv_probe_serial(&flash, &port));
+#else
     check(nordrv_probe(&flash, &port));
+#endif
     const struct nordrv_info *info = nordrv_get_info(&flash);
     check(nordrv_sector_at(&flash, info->size - 0x31000, &first));
 
@@ -41,7 +45,8 @@ int main(void)
     check(nordrv_wait(&flash));
     check(nordrv_program(&flash, info->size - 0x20000 - 501, data, sizeof data));
 
-    printf("%s %lu %lu\n", info->name, (unsigned long)info->size, (unsigned long)first.length);
+    printf("%s %lu %lu\n", nordrv_get_name(&flash), (unsigned long)info->size,
+           (unsigned long)first.length);
     /* QEMU writes the image file in the background, and finishes that only if it is told to quit.
      */
     for (;;) {

@@ -34,14 +34,14 @@ def aspeed(model):
 
 @pytest.mark.parametrize("firmware, machine, name, image_size, size, sector", [
     ("aspeed", aspeed("s25sl016a"), "S25FL016A", 2 * MIB, 2 * MIB, 64 * KIB),
-    ("aspeed_small", aspeed("s25sl016a"), "S25FL016A", 2 * MIB, 2 * MIB, 64 * KIB),
+    ("aspeed_one_lane", aspeed("s25sl016a"), "S25FL016A", 2 * MIB, 2 * MIB, 64 * KIB),
     # These two have 4-byte opcodes.
     ("aspeed", aspeed("w25q512jv"), "SFDP", 64 * MIB, 64 * MIB, 4 * KIB),
-    ("aspeed_small", aspeed("mx66l1g45g"), "SFDP", 128 * MIB, 128 * MIB, 4 * KIB),
-    # These have only a 4-byte mode, which the small build does not use.
+    ("aspeed_one_lane", aspeed("mx66l1g45g"), "SFDP", 128 * MIB, 128 * MIB, 4 * KIB),
+    # These have only a 4-byte mode, which the one-lane port does not allow.
     ("aspeed", aspeed("mx25l25635e"), "SFDP", 32 * MIB, 32 * MIB, 4 * KIB),
     ("aspeed", aspeed("n25q256a"), "SFDP", 32 * MIB, 32 * MIB, 4 * KIB),
-    ("aspeed_small", aspeed("w25q256"), "SFDP", 32 * MIB, 16 * MIB, 4 * KIB),
+    ("aspeed_one_lane", aspeed("w25q256"), "SFDP", 32 * MIB, 16 * MIB, 4 * KIB),
     ("musicpal", "musicpal", "CFI", 8 * MIB, 8 * MIB, 64 * KIB),
     ("zynq", "xilinx-zynq-a9", "CFI", 64 * MIB, 64 * MIB, 128 * KIB),
 ])
