@@ -29,13 +29,21 @@ bool hex_decode(const char *digits, size_t count, uint8_t *bytes)
     return true;
 }
 
-void hex_encode(struct buffer *text, const uint8_t *bytes, size_t count)
+char *hex_put(char *out, const uint8_t *bytes, size_t count)
 {
     static const char digits[] = "0123456789ABCDEF";
+    for (size_t i = 0; i < count; i++) {
+        *out++ = digits[bytes[i] >> 4];
+        *out++ = digits[bytes[i] & 15];
+    }
+    return out;
+}
+
+void hex_encode(struct buffer *text, const uint8_t *bytes, size_t count)
+{
     char *out = buffer_extend(text, 2 * count);
-    for (size_t i = 0; out && i < count; i++) {
-        out[2 * i] = digits[bytes[i] >> 4];
-        out[2 * i + 1] = digits[bytes[i] & 15];
+    if (out) {
+        hex_put(out, bytes, count);
     }
 }
 

@@ -352,3 +352,12 @@ char *next_word(char **cursor)
     *end = '\0';
     return *word ? word : NULL;
 }
+
+char *trim(char *text)
+{
+    text += strspn(text, " \t");
+    for (char *end = text + strlen(text); end > text && (end[-1] == ' ' || end[-1] == '\t');) {
+        *--end = '\0';
+    }
+    return text;
+}

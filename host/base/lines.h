@@ -41,5 +41,7 @@ uint64_t lines_bytes_read(const struct lines *lines);
 /* Cuts the next word, between spaces or tabs, out of a line and moves `cursor` past it. NULL if
  * there is none left. */
 char *next_word(char **cursor);
+/* Cuts the spaces and tabs off both ends. */
+char *trim(char *text);
 
 #endif

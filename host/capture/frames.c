@@ -69,6 +69,17 @@ static struct rhythm find_rhythm(const struct window *window, size_t at, bool fo
     return rhythm;
 }
 
+/* Whether whole bytes end here, and a command begins. */
+static bool parts_commands(const struct window *window, size_t fall, uint64_t clocks,
+                           bool may_be_quad)
+{
+    struct glimpse next;
+    glimpse_frame(window, fall, 0, &next);
+    return nk_glimpse_is_quad(&next)
+               ? may_be_quad && clocks % 2 == 0
+               : clocks % 8 == 0 && nk_is_common_opcode(nk_glimpse_byte(&next, 0, 1, false));
+}
+
 /* CS# is high for one sample, which a true deselect can be too. But for that the clock pauses, and
  * a command follows. */
 static bool is_deselect(const struct window *window, size_t rise, size_t fall, uint64_t clocks)
@@ -90,24 +101,24 @@ static bool is_deselect(const struct window *window, size_t rise, size_t fall, u
     const uint64_t gap = after.nearest - before.nearest;
     const uint64_t shortest = before.shortest < after.shortest ? before.shortest : after.shortest;
     const uint64_t longest = before.longest > after.longest ? before.longest : after.longest;
-    const bool is_even = longest <= shortest + window->resolution_ps;
-    /* With many samples a clock, a pause stands out from the jitter. With few, it can hide in it.
-     */
+    const uint64_t sample = window->resolution_ps;
+    const bool is_even = longest <= shortest + sample;
+    /* A host that pauses inside its commands may still make no more room than the pulse needs. */
+    if (gap > shortest + sample / 2 && gap <= shortest + 2 * sample && gap + sample < longest) {
+        return parts_commands(window, fall, clocks, false);
+    }
+    /* With many samples a clock, a pause stands out from jitter. With few, it can hide in it. */
     const uint64_t jitter = is_even ? longest - shortest : 0;
-    if (gap <= (shortest < 4 * window->resolution_ps ? shortest : longest + jitter)) {
+    if (gap <= (shortest < 4 * sample ? shortest : longest + jitter)) {
         return false;
     }
-    if (is_even ? gap + !window->is_sampled > longest + window->resolution_ps : gap > 2 * longest) {
+    if (is_even ? gap + !window->is_sampled > longest + sample : gap > 2 * longest) {
         return true;
     }
     if (gap <= longest && clocks > LONGEST_HEADER && before.si_levels == 3) {
         return false; /* in the data of a program, some byte is bound to look like an opcode */
     }
-    struct glimpse next;
-    glimpse_frame(window, fall, 0, &next);
-    return nk_glimpse_is_quad(&next)
-               ? gap > longest && clocks % 2 == 0
-               : clocks % 8 == 0 && nk_is_common_opcode(nk_glimpse_byte(&next, 0, 1, false));
+    return parts_commands(window, fall, clocks, gap > longest);
 }
 
 uint64_t remove_spikes(struct window *window, size_t from, size_t to, uint64_t *clocks)

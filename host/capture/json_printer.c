@@ -1,6 +1,7 @@
 /* A check for programs. docs/captures.md describes the members. */
 #include <stdlib.h>
 
+#include "host/base/hex.h"
 #include "host/base/json.h"
 #include "host/capture/findings.h"
 
@@ -25,11 +26,8 @@ static void add_time(struct json_printer *printer, const char *key, uint64_t ps)
 
 static void add_hex(struct json *json, const char *key, const uint8_t *bytes, size_t count)
 {
-    char text[2 * JSON_BYTES + 1] = "";
-    for (size_t i = 0; i < count && i < JSON_BYTES; i++) {
-        text[2 * i] = "0123456789ABCDEF"[bytes[i] >> 4];
-        text[2 * i + 1] = "0123456789ABCDEF"[bytes[i] & 15];
-    }
+    char text[2 * JSON_BYTES + 1];
+    *hex_put(text, bytes, count < JSON_BYTES ? count : JSON_BYTES) = '\0';
     json_string(json, key, text);
 }
 

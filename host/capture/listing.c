@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/hex.h"
 #include "host/base/terminal.h"
 #include "host/capture/findings.h"
 
@@ -80,8 +81,7 @@ static void add_place(char *text, const uint32_t *address, uint64_t length, cons
     text += sprintf(text, "%10s %8s ", place, count);
     for (size_t i = 0; bytes && i < length && i < SHOWN_BYTES; i++) {
         *text++ = ' ';
-        *text++ = "0123456789ABCDEF"[bytes[i] >> 4];
-        *text++ = "0123456789ABCDEF"[bytes[i] & 15];
+        text = hex_put(text, bytes + i, 1);
     }
     sprintf(text, "%s", bytes && length > SHOWN_BYTES ? " ..." : "");
 }

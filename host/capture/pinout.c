@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "host/base/lines.h"
 #include "host/base/suggest.h"
 #include "host/capture/pins.h"
 
@@ -163,15 +164,6 @@ static bool give(struct draft *draft, const char *key, const char *name, struct 
     }
     return is_group || width == 1 ||
            FAIL(error, "%.60s has %u bits: name one, as in %.60s[0]", name, width, name);
-}
-
-static char *trim(char *text)
-{
-    text += strspn(text, " ");
-    for (size_t length = strlen(text); length && text[length - 1] == ' ';) {
-        text[--length] = '\0';
-    }
-    return text;
 }
 
 static bool take_map(struct draft *draft, const char *map, struct error *error)

@@ -59,7 +59,8 @@ static int place_in(const char *list, const char *word)
     return NO_MATCH;
 }
 
-/* A word ends at all but letters and digits, and before the capital in "spiClk". */
+/* `word` must be zeros. A word ends at all but letters and digits, and before the capital in
+ * "spiClk". */
 static const char *take_word(const char *name, char word[MAX_WORD + 1])
 {
     size_t length = 0;
@@ -68,7 +69,6 @@ static const char *take_word(const char *name, char word[MAX_WORD + 1])
         length += length < MAX_WORD;
         ends = islower((unsigned char)name[0]) && isupper((unsigned char)name[1]);
     }
-    word[length] = '\0';
     return name + (*name && !isalnum((unsigned char)*name));
 }
 
@@ -98,7 +98,7 @@ static bool cut_words(struct words *words, const char *name)
 {
     *words = (struct words){.active_low = strpbrk(name, "#~!") || *name == '/'};
     while (*name) {
-        char word[MAX_WORD + 1];
+        char word[MAX_WORD + 1] = "";
         name = take_word(name, word);
         char *last = words->text[words->count ? words->count - 1 : 0];
         if (place_in("n b l bar neg", word) != NO_MATCH) {

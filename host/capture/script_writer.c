@@ -85,14 +85,10 @@ static void claim_reports(struct writer *writer)
 
 /* ---- The serial bus ---- */
 
+/* A phase that the frame lacks has no lanes. */
 static void set_io(struct buffer *text, unsigned *present, unsigned io)
 {
-    const unsigned changed = io ? *present ^ io : 0;
-    if (changed & ~(unsigned)NORSIM_DDR) {
-        buffer_printf(text, " x%u", io & ~(unsigned)NORSIM_DDR);
-    }
-    buffer_add_text(text, changed & NORSIM_DDR ? " ddr" : "");
-    *present ^= changed;
+    add_io_change(text, present, io ? io : *present);
 }
 
 static uint64_t clocks_of(uint64_t bits, unsigned io)

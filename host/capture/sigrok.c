@@ -47,16 +47,6 @@ struct scanner {
 
 /* ---- The description ---- */
 
-static char *trim(char *text)
-{
-    text += strspn(text, " \t");
-    char *end = text + strlen(text);
-    while (end > text && (end[-1] == ' ' || end[-1] == '\t')) {
-        *--end = '\0';
-    }
-    return text;
-}
-
 static bool take_setting(struct capture *capture, const char *key, const char *value,
                          struct error *error)
 {

@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "host/base/erased.h"
 #include "host/base/output.h"
 #include "host/base/units.h"
 
@@ -138,8 +139,8 @@ bool load_blank_cells(struct norsim *chip, uint32_t offset, const uint8_t *block
     for (size_t done = 0; done < length; done += BLANK_TEST_SIZE) {
         const uint8_t *piece = block + done;
         size_t count = length - done < BLANK_TEST_SIZE ? length - done : BLANK_TEST_SIZE;
-        bool blank = piece[0] == 0xFF && memcmp(piece, piece + 1, count - 1) == 0;
-        if (!blank && norsim_load(chip, offset + (uint32_t)done, piece, count) != NORSIM_OK) {
+        if (!is_erased(piece, count) &&
+            norsim_load(chip, offset + (uint32_t)done, piece, count) != NORSIM_OK) {
             return false;
         }
     }

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "host/base/erased.h"
 #include "host/base/hex.h"
 #include "host/base/json.h"
 #include "host/programmer/plan.h"

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "host/base/erased.h"
 #include "host/programmer/stop.h"
 
 struct survey {
@@ -12,11 +13,6 @@ struct survey {
     struct nordrv_range sector;
     uint8_t *held; /* the sector's bytes, as far as they have been read */
 };
-
-bool is_erased(const uint8_t *bytes, size_t length)
-{
-    return length == 0 || (bytes[0] == 0xFF && memcmp(bytes, bytes + 1, length - 1) == 0);
-}
 
 bool can_program(const uint8_t *held, const uint8_t *wanted, size_t length)
 {

@@ -46,7 +46,7 @@ void plan_free(struct plan *plan);
  * one from the first difference to the last. */
 void add_programs(struct buffer *programs, const struct piece *wanted, const uint8_t *held,
                   uint32_t page_size);
-bool is_erased(const uint8_t *bytes, size_t length);
+
 /* Whether programming alone can turn `held` into `wanted`. */
 bool can_program(const uint8_t *held, const uint8_t *wanted, size_t length);
 

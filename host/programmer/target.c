@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "host/base/hex.h"
 #include "host/base/units.h"
 #include "host/programmer/link.h"
 #include "host/programmer/stop.h"
@@ -213,10 +214,7 @@ bool target_unique_id(struct target *target, char text[2 * NORDRV_UNIQUE_ID_MAX 
     uint8_t id[NORDRV_UNIQUE_ID_MAX];
     size_t length = 0;
     int status = nordrv_unique_id(&target->flash, id, &length);
-    text[0] = '\0';
-    for (size_t i = 0; status == NORDRV_OK && i < length; i++) {
-        snprintf(text + 2 * i, 3, "%02X", id[i]);
-    }
+    *hex_put(text, id, status == NORDRV_OK ? length : 0) = '\0';
     return status == NORDRV_ERR_UNSUPPORTED ||
            target_did(target, status, error, "read the unique ID");
 }

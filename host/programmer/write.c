@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "host/base/erased.h"
 #include "host/programmer/protection.h"
 #include "host/programmer/rescue.h"
 #include "host/programmer/stop.h"

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/erased.h"
+
 static uint32_t erases_at(const struct norsim *chip, const char *field, uint32_t offset)
 {
     return chip ? (uint32_t)norsim_wear(chip, field, offset, NORSIM_WEAR_ERASES) : 0;
@@ -29,7 +31,7 @@ static struct sector read_sector(struct norsim *chip, const struct norsim *befor
     for (uint32_t at = offset; at < offset + sector.size; at += NORSIM_WEAR_UNIT) {
         uint8_t bytes[NORSIM_WEAR_UNIT];
         norsim_peek(chip, at, bytes, sizeof bytes);
-        const bool is_blank = bytes[0] == 0xFF && memcmp(bytes, bytes + 1, sizeof bytes - 1) == 0;
+        const bool is_blank = is_erased(bytes, sizeof bytes);
         for (size_t i = 0; !is_blank && i < sizeof bytes; i++) {
             sector.used += bytes[i] != 0xFF;
         }

@@ -50,16 +50,16 @@ static void write_gathered(struct spi_line *line)
     }
 }
 
-static void set_io(struct spi_line *line, unsigned io)
+void add_io_change(struct buffer *text, unsigned *present, unsigned io)
 {
-    unsigned changed = line->io ^ io;
+    unsigned changed = *present ^ io;
     if (changed & ~(unsigned)NORSIM_DDR) {
-        buffer_printf(&line->text, " x%u", io & ~(unsigned)NORSIM_DDR);
+        buffer_printf(text, " x%u", io & ~(unsigned)NORSIM_DDR);
     }
     if (changed & NORSIM_DDR) {
-        buffer_add_text(&line->text, io & NORSIM_DDR ? " ddr" : " sdr");
+        buffer_add_text(text, io & NORSIM_DDR ? " ddr" : " sdr");
     }
-    line->io = io;
+    *present = io;
 }
 
 static void add_bits(struct buffer *text, const struct step *step)
@@ -75,7 +75,7 @@ static void add_data(struct spi_line *line, const struct step *step)
     unsigned io = step->kind == STEP_EXCHANGE ? NORSIM_X1 : step->io;
     if (step->kind != line->kind || io != line->io) {
         write_gathered(line);
-        set_io(line, io);
+        add_io_change(&line->text, &line->io, io);
         line->kind = step->kind;
     }
     if (step->kind == STEP_RECEIVE) {
@@ -99,8 +99,27 @@ void spi_line_begin(struct spi_line *line)
     line->too_long = false;
 }
 
+/* The answer to an opcode says nothing, and without it a line begins as all others do. */
+static bool exchanges_opcode(const struct spi_line *line, const struct step *step)
+{
+    return step->kind == STEP_EXCHANGE && step->rx[0] == 0xFF &&
+           line->text.length == strlen("spi") && line->sent.length == 0 && line->received == 0;
+}
+
 void spi_line_add(struct spi_line *line, const struct step *step)
 {
+    if (exchanges_opcode(line, step)) {
+        struct step rest = {.kind = STEP_EXCHANGE,
+                            .tx = step->tx + 1,
+                            .rx = step->rx + 1,
+                            .length = step->length - 1};
+        add_data(line,
+                 &(struct step){.kind = STEP_SEND, .io = NORSIM_X1, .tx = step->tx, .length = 1});
+        if (rest.length > 0) {
+            add_data(line, &rest);
+        }
+        return;
+    }
     if (step->kind == STEP_SEND || step->kind == STEP_RECEIVE || step->kind == STEP_EXCHANGE) {
         add_data(line, step);
         return;

@@ -22,6 +22,8 @@ void spi_line_add(struct spi_line *line, const struct step *step);
 bool spi_line_end(struct spi_line *line);
 void spi_line_free(struct spi_line *line);
 
+/* Adds the items that change the lanes and edges from `*present` to `io`. */
+void add_io_change(struct buffer *text, unsigned *present, unsigned io);
 /* Words of digits, each after `prefix`, with long runs as FF*256. */
 void add_byte_words(struct buffer *text, const char *prefix, const uint8_t *bytes, size_t count);
 

@@ -62,7 +62,7 @@ static bool is_idle_poll(const struct trace *trace)
     const struct buffer *text = &trace->line.text;
     return trace->idle_at_select && !trace->reported && text->length < MAX_POLL_LINE &&
            (strncmp(text->data, "spi 05 read:", 12) == 0 ||
-            strncmp(text->data, "spi exchange:05 ", 16) == 0);
+            strncmp(text->data, "spi 05 exchange:", 16) == 0);
 }
 
 static bool end_command(struct trace *trace, uint64_t now, struct error *error)

@@ -284,6 +284,21 @@ def test_a_deselect_of_one_sample_is_no_spike(tmp_path):
     assert opcodes(check(bus.wait(1).sr(tmp_path / "a.sr"), *FL_L)) == "06 04 06 20"
 
 
+@pytest.mark.parametrize("part", ["S25FL016A", "S25FL127S"])
+@pytest.mark.parametrize("clock", ["100kHz", "3MHz", "20MHz"])
+def test_the_least_deselect_of_a_host_that_pauses_inside_commands(tmp_path, part, clock):
+    result = check(record(tmp_path, f"""part {part}
+        clock {clock}
+        spi 06
+        spi 02 001000 wait:2us 03 wait:2us 05 wait:2us 06
+        spi 05 wait:2us read:1
+        wait ready
+        spi 05 wait:30us read:1
+        spi 03 001000 wait:2us read:3
+        """), "--part", part)
+    assert (opcodes(result), result["reports"]) == ("06 02 05 05 03", [])
+
+
 def test_any_start_and_any_end(tmp_path):
     bus, numbers = workload(period=4), random.Random(3)
     samples = bus.samples()

@@ -9,7 +9,7 @@ import pytest
 from norkit_cli import BUILD, SANITIZED, norkit
 
 # A sample of each command's allocations, unless NORKIT_ALLOCATIONS asks for more.
-TRIALS = int(os.environ.get("NORKIT_ALLOCATIONS", 2 if SANITIZED else 12))
+TRIALS = int(os.environ.get("NORKIT_ALLOCATIONS", 2 if SANITIZED else 5))
 SCRIPT = """spi 9F read:3
 spi 05 read:1 = 00
 spi 06

@@ -201,3 +201,9 @@ def test_pins_may_be_spelled_as_in_the_datasheet(tmp_path):
     script(tmp_path, "part S29GL128P ; pin BYTE# 0 ; read 0 = FF ; expect pin RY/BY# 1")
     assert "reads FF," in script(tmp_path, "part S29GL128P ; pin BYTE# 0 ; read 0 = FFFF",
                                  status=1).stderr
+
+
+def test_a_trace_begins_a_full_duplex_command_with_its_opcode(tmp_path):
+    script(tmp_path, "part S25FL016A ; spi exchange:06 ; spi exchange:9F000000", "--trace", "t.nor")
+    assert (tmp_path / "t.nor").read_text().splitlines()[1:] == [
+        "spi 06", "spi 9F exchange:000000 = 01 02 14"]
