@@ -17,4 +17,6 @@ if(NORKIT_SANITIZE)
   add_compile_options(-fsanitize=${NORKIT_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${NORKIT_SANITIZE})
+  # gcc takes the sanitizer's own null checks for ways to reach snprintf() with a null.
+  add_compile_options($<$<C_COMPILER_ID:GNU>:-Wno-format-truncation>)
 endif()
