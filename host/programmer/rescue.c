@@ -106,12 +106,13 @@ bool rescue_save(struct rescue *rescue, struct target *target, const struct imag
     if (!find_shelf(&shelf, target, error) || !take_witness(target, neighbours, witness, error)) {
         return false;
     }
+    char path[sizeof rescue->path];
     long number = getpid(); /* in a container, every run may have the same */
     do {
-        snprintf(rescue->path, sizeof rescue->path, "%s/%s%s-%ld.hex", shelf.folder, shelf.stem,
-                 witness, number++);
-    } while (access(rescue->path, F_OK) == 0);
-    make_folders(rescue->path);
+        snprintf(path, sizeof path, "%s/%s%s-%ld.hex", shelf.folder, shelf.stem, witness, number++);
+    } while (access(path, F_OK) == 0);
+    make_folders(path);
+    memcpy(rescue->path, path, sizeof path);
 
     struct output output;
     bool ok = output_open(&output, rescue->path, NULL, error);

@@ -74,8 +74,9 @@ def files(folder):
 def attempt(bench, folder, command, **variables):
     shutil.rmtree(folder, ignore_errors=True)
     shutil.copytree(bench, folder)
+    leaks = int(".sr" not in command)  # libzip has some of its own
     environment = {**os.environ, "LD_PRELOAD": str(BUILD / "tests/cli/libno_memory.so"),
-                   "ASAN_OPTIONS": "verify_asan_link_order=0", **variables}
+                   "ASAN_OPTIONS": f"verify_asan_link_order=0:detect_leaks={leaks}", **variables}
     result = norkit(*command.split(), cwd=folder, env=environment, status=None)
     # The sweep tells how long it took.
     return result, re.sub(r" in [0-9.]+ m?s.*", "", result.stdout), files(folder)
