@@ -72,6 +72,7 @@ struct parallel_part {
     bool erase_suspend;
     bool has_asp;     /* DYBs and PPBs */
     bool buffer_step; /* this step uses the write buffer */
+    bool unseen;      /* a program has been sent, and its status not yet read */
     bool refused;     /* the chip would not begin this erase */
     bool saw_dq5;     /* the chip itself said that this step failed */
 };

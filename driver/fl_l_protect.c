@@ -5,6 +5,7 @@
 #define SR1_RANGE_BITS 0x7C /* BP, TBPROT and, on the S25FL128L, SEC */
 #define POINTER_OFF UINT32_C(0xFFFFFFFF)
 #define FL_L_CR1NV 2
+#define NOTHING ((struct span){0, 0})
 
 static bool uses_block_locks(struct device *dev)
 {
@@ -47,22 +48,24 @@ static bool splits_block(struct device *dev, const struct change *change, bool l
     return false;
 }
 
-/* Sets the block locks to `map`, less what lies in `lifted`. If they were not in use, they also
- * take over what the BP bits protect, since the two exclude each other. */
-static int use_block_locks(struct device *dev, const struct lock_map *map, struct span lifted)
+static int turn_block_locks_on(struct device *dev)
 {
-    struct span open = {0, dev->info.size};
-    if (!uses_block_locks(dev)) {
-        if (registers_frozen(dev)) {
-            return NORDRV_ERR_LOCKED;
-        }
-        open = bp_open_span(dev);
-        nordrv_fl_l_write_volatile(dev, CR2, nordrv_spi_register(dev, CR2) | FL_L_CR2_WPS);
-        if (!uses_block_locks(dev)) {
-            return nordrv_serial_refusal(dev);
-        }
+    if (uses_block_locks(dev)) {
+        return NORDRV_OK;
     }
-    int status = NORDRV_OK;
+    if (registers_frozen(dev)) {
+        return NORDRV_ERR_LOCKED;
+    }
+    nordrv_fl_l_write_volatile(dev, CR2, nordrv_spi_register(dev, CR2) | FL_L_CR2_WPS);
+    return uses_block_locks(dev) ? NORDRV_OK : nordrv_serial_refusal(dev);
+}
+
+/* Sets each block lock to `map` (or none), less what lies in `lifted`, plus what lies outside
+ * `open`. The locks and the BP bits exclude each other, so that is how they stand in for those. */
+static int use_block_locks(struct device *dev, const struct lock_map *map, struct span lifted,
+                           struct span open)
+{
+    int status = turn_block_locks_on(dev);
     for (uint32_t at = 0, i = 0; at < dev->info.size && !status;
          at = nordrv_lock_end(dev, at), i++) {
         bool kept = map && lock_map_get(map, i) && (at < lifted.start || at >= lifted.end);
@@ -86,7 +89,7 @@ static int change_volatile(struct device *dev, const struct change *change)
     if (splits_block(dev, change, in_use)) {
         return NORDRV_ERR_ALIGN;
     }
-    int status = in_use ? NORDRV_OK : use_block_locks(dev, NULL, (struct span){0, 0});
+    int status = in_use ? NORDRV_OK : use_block_locks(dev, NULL, NOTHING, bp_open_span(dev));
     return status ? status
                   : nordrv_lock_set_range(dev, NORDRV_VOLATILE, change->range, change->protect);
 }
@@ -195,11 +198,15 @@ static int reveal_stored(struct device *dev, struct carried *carried)
     return -dev->fault;
 }
 
-static int restore(struct device *dev, const struct carried *carried, struct span lifted,
-                   int status)
+/* Puts the locks back as they were. After a stored change, `done`, they follow that too. */
+static int restore(struct device *dev, const struct carried *carried, const struct change *done)
 {
-    int result = carried->in_use ? use_block_locks(dev, &carried->map, lifted) : NORDRV_OK;
-    return status ? status : result;
+    if (!carried->in_use) {
+        return NORDRV_OK;
+    }
+    struct span all = {0, dev->info.size};
+    return use_block_locks(dev, &carried->map, done && !done->protect ? done->range : NOTHING,
+                           done && !uses_block_locks(dev) ? bp_open_span(dev) : all);
 }
 
 int nordrv_fl_l_change(struct nordrv *flash, const struct change *change)
@@ -217,8 +224,8 @@ int nordrv_fl_l_change(struct nordrv *flash, const struct change *change)
         return status;
     }
     status = change_stored(dev, change);
-    bool lift = !change->protect && status == NORDRV_OK;
-    return restore(dev, &carried, lift ? change->range : (struct span){0, 0}, status);
+    int restored = restore(dev, &carried, status == NORDRV_OK ? change : NULL);
+    return status ? status : restored;
 }
 
 int nordrv_fl_l_edit_stored(struct nordrv *flash, int (*edit)(struct device *, unsigned),
@@ -235,7 +242,8 @@ int nordrv_fl_l_edit_stored(struct nordrv *flash, int (*edit)(struct device *, u
     if (dev->fault || probe_again(flash) != NORDRV_OK) {
         return -dev->fault;
     }
-    return restore(dev, &carried, (struct span){0, 0}, status);
+    int restored = restore(dev, &carried, NULL);
+    return status ? status : restored;
 }
 
 static int store_lock_bit(struct device *dev, unsigned region)
@@ -259,7 +267,7 @@ int nordrv_fl_l_freeze(struct device *dev)
     if (registers_frozen(dev)) {
         return NORDRV_OK;
     }
-    /* SRP1 locks QPIEX out too, and the next probe needs that. Quad reads stay as they are. */
+    /* SRP1 would lock the chip in QPI mode, which few hosts speak. Quad reads stay as they are. */
     if (dev->io == NORDRV_X4) {
         nordrv_fl_l_switch_qpi(dev, false);
     }

@@ -2,6 +2,8 @@
  * and longer latencies. Only nordrv_probe_multi_io() leads here, so other programs link none. */
 #include "serial.h"
 
+#define LONG_LATENCY 13
+
 /* Whether each flag comes with those that it needs. */
 static bool flags_agree(uint32_t flags)
 {
@@ -27,17 +29,39 @@ void nordrv_fl_l_switch_qpi(struct device *dev, bool on)
     dev->qpi_registers = on;
 }
 
+/* With SRP1 set, an FL-L ignores QPIEX (7.5). The only way to its registers is then RDAR, so give
+ * it a known latency, by each address length in turn. */
+static void stay_in_qpi(struct device *dev)
+{
+    uint8_t cr3 = FL_L_CR3_NO_WRAP | LONG_LATENCY;
+    dev->io = NORDRV_X4;
+    dev->qpi_registers = true;
+    dev->latency = LONG_LATENCY;
+    for (uint8_t bytes = 3; bytes <= 4; bytes++) {
+        dev->mode_address_bytes = bytes;
+        nordrv_fl_l_write_volatile(dev, CR3, cr3);
+        if (nordrv_spi_register(dev, CR3) == cr3) {
+            return;
+        }
+    }
+}
+
 void nordrv_serial_recover_from_qpi(struct device *dev)
 {
     if (dev->fault || !has_flag(dev, NORDRV_PORT_QPI) || has_flag(dev, NORDRV_PORT_NO_RDID)) {
         return;
     }
     nordrv_serial_wake(dev);
-    if (!nordrv_serial_identify(dev)) {
-        dev->io = NORDRV_X4;
-        nordrv_serial_wake(dev);
-        nordrv_serial_run_out(dev, OP_RESUME); /* QPIEX is not taken in a suspend */
-        nordrv_fl_l_switch_qpi(dev, false);
+    if (nordrv_serial_identify(dev)) {
+        return;
+    }
+    dev->io = NORDRV_X4;
+    nordrv_serial_wake(dev);
+    nordrv_serial_run_out(dev, OP_RESUME); /* QPIEX is not taken in a suspend */
+    bool fl_l = nordrv_serial_identify(dev) && dev->info.id[0] == 0x01 && dev->info.id[1] == 0x60;
+    nordrv_fl_l_switch_qpi(dev, false);
+    if (fl_l && !nordrv_serial_identify(dev)) {
+        stay_in_qpi(dev);
     }
 }
 
@@ -91,11 +115,11 @@ static void tune_fl_l(struct device *dev)
         nordrv_fl_l_write_volatile(dev, CR1, cr1 | CR1_QUAD);
         nordrv_delay(dev, QPI_SWITCH_US);
     }
-    choose_lanes(dev, nordrv_spi_register(dev, CR1) & CR1_QUAD);
-    if (!guarded && mode->data_io == NORDRV_X4 && port_wants_qpi(dev)) {
+    choose_lanes(dev, dev->qpi_registers || (nordrv_spi_register(dev, CR1) & CR1_QUAD));
+    if (!guarded && !dev->qpi_registers && mode->data_io == NORDRV_X4 && port_wants_qpi(dev)) {
         nordrv_fl_l_switch_qpi(dev, true);
     }
-    if (needs_long_latency(dev)) {
+    if (dev->latency == LONG_LATENCY) {
         mode->max_mhz = 133;
     }
     if (mode->address_io == NORDRV_X4 && has_flag(dev, NORDRV_PORT_DDR) &&
@@ -149,7 +173,7 @@ int nordrv_probe_multi_io(struct nordrv *flash, const struct nordrv_port *port)
     }
     dev->read.address_io = dev->read.data_io = NORDRV_X1;
     if (needs_long_latency(dev)) {
-        dev->latency = 13;
+        dev->latency = LONG_LATENCY;
     }
     nordrv_serial_recover_from_qpi(dev);
     nordrv_serial_set_up(dev);

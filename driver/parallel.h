@@ -28,7 +28,7 @@ enum amd_command {
 enum { DQ1_ABORTED = 0x02, DQ5_FAILED = 0x20, DQ6_TOGGLE = 0x40 };
 
 /* Autoselect entries (7.6). */
-enum { ID_MANUFACTURER = 0, ID_SECTOR_PROTECTED = 2, ID_SECURED_SILICON = 3 };
+enum { ID_MANUFACTURER = 0, ID_DEVICE = 1, ID_SECTOR_PROTECTED = 2, ID_SECURED_SILICON = 3 };
 
 /* The most sectors whose PPBs the driver can remember across the erase that clears them all. */
 #define MAX_PPB_SECTORS 1024
@@ -56,6 +56,8 @@ bool nordrv_amd_lock_bit(struct device *dev, enum amd_command enter, uint32_t of
 /* Starts to program the bytes of one bus word. Returns how many of `length` that takes. */
 uint32_t nordrv_amd_program_word(struct device *dev, uint32_t offset, const uint8_t *data,
                                  uint32_t length);
+/* The status bits with DQ6 set if the chip is busy, else 0. */
+uint8_t nordrv_amd_busy_status(struct device *dev, uint32_t offset);
 /* Waits for a command outside a job. */
 int nordrv_amd_await(struct device *dev, uint32_t max_us);
 /* Lets an operation end, and clears a failure or a buffer abort. */

@@ -58,8 +58,19 @@ uint8_t nordrv_amd_autoselect(struct device *dev, uint32_t index)
 {
     nordrv_amd_command(dev, AMD_AUTOSELECT);
     uint8_t value = nordrv_amd_table(dev, index);
+    /* Twice, since this ends every call: if one were lost, reads would give the table for data. */
+    nordrv_amd_write(dev, 0, AMD_RESET);
     nordrv_amd_write(dev, 0, AMD_RESET);
     return value;
+}
+
+/* A fault unless the chip is there and in no command set. The maker's code would not show that:
+ * 01h is also how a clear lock bit reads. */
+static void require_read_mode(struct device *dev)
+{
+    if (nordrv_amd_autoselect(dev, ID_DEVICE) != dev->info.id[1]) {
+        nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
+    }
 }
 
 void nordrv_amd_exit_command_set(struct device *dev)
@@ -74,7 +85,7 @@ void nordrv_amd_exit_secured_silicon(struct device *dev)
     nordrv_amd_write(dev, 0, 0);
 }
 
-bool nordrv_amd_lock_bit(struct device *dev, enum amd_command enter, uint32_t offset)
+static bool read_lock_bit(struct device *dev, enum amd_command enter, uint32_t offset)
 {
     nordrv_amd_command(dev, enter);
     bool set = !(nordrv_amd_read(dev, offset) & 1);
@@ -82,10 +93,17 @@ bool nordrv_amd_lock_bit(struct device *dev, enum amd_command enter, uint32_t of
     return set;
 }
 
+/* After a lost cycle the read would be of something else, so the best of three counts. */
+bool nordrv_amd_lock_bit(struct device *dev, enum amd_command enter, uint32_t offset)
+{
+    bool first = read_lock_bit(dev, enter, offset);
+    bool second = read_lock_bit(dev, enter, offset);
+    return first == second ? first : read_lock_bit(dev, enter, offset);
+}
+
 /* ---- Status (7.8) ---- */
 
-/* The status bits with DQ6 set if the chip is busy, else 0. */
-static uint8_t busy_status(struct device *dev, uint32_t offset)
+uint8_t nordrv_amd_busy_status(struct device *dev, uint32_t offset)
 {
     uint8_t first = nordrv_amd_read(dev, offset);
     uint8_t second = nordrv_amd_read(dev, offset);
@@ -96,7 +114,7 @@ void nordrv_amd_settle(struct device *dev)
 {
     struct parallel_part *part = &dev->part.parallel;
     for (uint32_t ms = 0; ms < LONGEST_BUSY_MS; ms++) {
-        uint8_t status = busy_status(dev, 0);
+        uint8_t status = nordrv_amd_busy_status(dev, 0);
         if (!status) {
             return;
         }
@@ -131,10 +149,16 @@ static int check(struct device *dev)
         return NORDRV_ERR_FAILED;
     }
     uint8_t errors = part->buffer_step ? DQ5_FAILED | DQ1_ABORTED : DQ5_FAILED;
-    uint8_t status = busy_status(dev, dev->job.offset);
+    uint8_t status = nordrv_amd_busy_status(dev, dev->job.offset);
+    /* A program that lost its last cycle would take the next command for it. Ones do no harm. */
+    if (!status && part->unseen) {
+        nordrv_amd_write(dev, dev->job.offset, 0xFFFF);
+        status = nordrv_amd_busy_status(dev, dev->job.offset);
+    }
+    part->unseen = false;
     /* What looks like an error may be array data, if the operation ended between the reads. */
     if (status & errors) {
-        status = busy_status(dev, dev->job.offset);
+        status = nordrv_amd_busy_status(dev, dev->job.offset);
         if (status & errors & DQ1_ABORTED) {
             nordrv_amd_command(dev, AMD_RESET);
             return NORDRV_ERR_ABORTED;
@@ -193,6 +217,7 @@ uint32_t nordrv_amd_program_word(struct device *dev, uint32_t offset, const uint
 {
     uint32_t width = bus_width(dev);
     length = min_u32(length, width - (offset & (width - 1)));
+    dev->part.parallel.unseen = true;
     nordrv_amd_command(dev, AMD_PROGRAM);
     write_data(dev, offset, data, length);
     return length;
@@ -216,6 +241,7 @@ static void begin_program(struct device *dev)
     }
     job->time = part->buffer;
     job->step_length = length;
+    part->unseen = true;
     unlock(dev);
     nordrv_amd_write(dev, job->offset, AMD_LOAD_BUFFER);
     nordrv_amd_write(dev, job->offset, (uint16_t)(words - 1));
@@ -238,7 +264,7 @@ static bool send_erase(struct device *dev, bool whole_chip)
             nordrv_delay(dev, REFUSED_ERASE_US);
         }
     }
-    return busy_status(dev, offset) != 0;
+    return nordrv_amd_busy_status(dev, offset) != 0;
 }
 
 /* Programs a byte of the step to 0, so that only a real erase leaves it blank. */
@@ -296,6 +322,7 @@ static bool is_protected(struct device *dev, uint32_t offset, uint32_t end)
         }
         offset += size;
     }
+    require_read_mode(dev); /* in the last command set, a program would set a PPB */
     return false;
 }
 
@@ -313,8 +340,7 @@ static bool was_held_by_wp(struct device *dev)
 static int finish(struct device *dev, int status)
 {
     if (status == NORDRV_ERR_FAILED) {
-        nordrv_amd_cancel(dev);               /* a lost cycle leaves the chip inside a sequence */
-        nordrv_amd_write(dev, 0, AMD_RESUME); /* and a lost resume leaves it suspended */
+        nordrv_amd_cancel(dev); /* a lost cycle leaves the chip inside a sequence */
         nordrv_amd_settle(dev);
         if (was_held_by_wp(dev)) {
             status = NORDRV_ERR_PROTECTED;
@@ -322,9 +348,7 @@ static int finish(struct device *dev, int status)
     }
     dev->job.step_length = 0;
     dev->part.parallel.refused = false;
-    if (nordrv_amd_autoselect(dev, ID_MANUFACTURER) != dev->info.id[0]) {
-        nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
-    }
+    require_read_mode(dev);
     return status;
 }
 

@@ -49,7 +49,7 @@ static bool find(struct device *dev)
 
 static void read_id(struct device *dev)
 {
-    static const uint8_t entries[] = {ID_MANUFACTURER, 0x01, 0x0E, 0x0F};
+    static const uint8_t entries[] = {ID_MANUFACTURER, ID_DEVICE, 0x0E, 0x0F};
     struct nordrv_info *info = &dev->info;
     info->id_length = 2;
     for (unsigned i = 0; i < info->id_length; i++) {
@@ -112,5 +112,5 @@ int nordrv_probe_parallel(struct nordrv *flash, const struct nordrv_port *port)
         match_gl_p(dev);
     }
     dev->family = dev->info.family;
-    return -dev->fault;
+    return nordrv_conclude(dev, NORDRV_OK);
 }

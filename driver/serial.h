@@ -173,7 +173,7 @@ void nordrv_serial_set_up(struct device *dev);
 
 /* multi_io.c */
 void nordrv_fl_l_switch_qpi(struct device *dev, bool on);
-/* Brings a chip out of QPI mode, if it is in it and the port can. */
+/* Brings a chip out of QPI mode, if it is in it, the port can and the chip will. */
 void nordrv_serial_recover_from_qpi(struct device *dev);
 
 /* serial_control.c */

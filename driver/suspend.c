@@ -17,6 +17,12 @@ static bool is_fl_s_program(const struct device *dev)
     return dev->family == NORDRV_FAMILY_FL_S && dev->job.data;
 }
 
+/* Where to poll a parallel chip: a program-suspended sector may not be read (7.8). */
+static uint32_t status_offset(const struct device *dev)
+{
+    return dev->job.data ? dev->job.offset ^ dev->info.size / 2 : dev->job.offset;
+}
+
 static int suspend_chip(struct device *dev, uint32_t max_us)
 {
     struct job *job = &dev->job;
@@ -27,9 +33,7 @@ static int suspend_chip(struct device *dev, uint32_t max_us)
     }
     uint32_t offset = job->offset;
     nordrv_amd_write(dev, offset, AMD_SUSPEND);
-    if (job->data) {
-        job->offset ^= dev->info.size / 2; /* a program-suspended sector may not be read (7.8) */
-    }
+    job->offset = status_offset(dev);
     int status = nordrv_await(dev, max_us);
     job->offset = offset;
     return status;
@@ -77,6 +81,24 @@ int nordrv_suspend(struct nordrv *flash)
     return NORDRV_OK;
 }
 
+/* A chip that missed the resume would pass for one that has finished. */
+static void resume_chip(struct device *dev)
+{
+    if (is_parallel(dev->port)) {
+        nordrv_amd_write(dev, dev->job.offset, AMD_RESUME);
+        /* No status shows a suspended program, but an idle chip ignores another resume. */
+        if (!nordrv_amd_busy_status(dev, status_offset(dev))) {
+            nordrv_amd_write(dev, dev->job.offset, AMD_RESUME);
+        }
+        return;
+    }
+    nordrv_spi_command(dev, is_fl_s_program(dev) ? FL_S_PGRS : OP_RESUME);
+    if (!(nordrv_spi_register(dev, SR1) & SR1_WIP) &&
+        (nordrv_spi_register(dev, SR2) & SR2_SUSPENDED)) {
+        nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
+    }
+}
+
 int nordrv_resume(struct nordrv *flash)
 {
     struct device *dev = device_of(flash);
@@ -84,16 +106,7 @@ int nordrv_resume(struct nordrv *flash)
         return -dev->fault;
     }
     if (dev->chip_suspended && dev->job.step_length != dev->info.size) {
-        if (is_parallel(dev->port)) {
-            nordrv_amd_write(dev, dev->job.offset, AMD_RESUME);
-        } else {
-            nordrv_spi_command(dev, is_fl_s_program(dev) ? FL_S_PGRS : OP_RESUME);
-            /* A chip that missed the resume would pass for one that has finished. */
-            if (!(nordrv_spi_register(dev, SR1) & SR1_WIP) &&
-                (nordrv_spi_register(dev, SR2) & SR2_SUSPENDED)) {
-                nordrv_fail(dev, NORDRV_ERR_NO_CHIP);
-            }
-        }
+        resume_chip(dev);
     }
     dev->run_until_us = dev->job.elapsed_us + MIN_RUN_US;
     dev->state = RESUMED;

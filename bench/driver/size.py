@@ -13,8 +13,9 @@ GCC = ["arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb"]
 ARRAY = ["nordrv_read", "nordrv_program", "nordrv_erase"]
 API = re.findall(r"NORDRV_API [^(#]*\b(nordrv_\w+)\(",
                  (ROOT / "include/norkit/driver.h").read_text())
+TARGET = 3600
 USES: list[tuple[str, list[str], list[str]]] = [
-    ("serial probe, read, program, erase (target 3,600)", [], ["nordrv_probe_serial", *ARRAY]),
+    (f"serial probe, read, program, erase (target {TARGET:,})", [], ["nordrv_probe_serial", *ARRAY]),
     ("the same with dual, quad, QPI and DDR", [], ["nordrv_probe_multi_io", *ARRAY]),
     ("parallel probe, read, program, erase", [], ["nordrv_probe_parallel", *ARRAY]),
     ("every call, NORDRV_NO_PARALLEL", ["-DNORDRV_NO_PARALLEL"],
@@ -86,7 +87,8 @@ def main() -> None:
     for name, flags, roots in USES:
         with tempfile.TemporaryDirectory() as folder:
             code, ram, stack = measure(pathlib.Path(folder), flags, roots)
-        print(f"| {name} | {code:,} | {ram} | {stack} |")
+        miss = ", MISS" if "target" in name and code > TARGET else ""
+        print(f"| {name} | {code:,}{miss} | {ram} | {stack} |")
 
 
 if __name__ == "__main__":

@@ -84,7 +84,8 @@ void rig_clear_counts(void)
 void rig_probe(void)
 {
     memset(&rig.flash, 0xA5, sizeof rig.flash);
-    ok(nordrv_probe(&rig.flash, &rig.port));
+    bool one_lane = rig.port.spi && !(rig.port.flags & QPI_DDR);
+    ok((one_lane ? nordrv_probe_serial : nordrv_probe)(&rig.flash, &rig.port));
 }
 
 void rig_start(const char *part, uint32_t wiring)

@@ -55,7 +55,8 @@ struct rig {
 
 extern struct rig rig;
 
-/* A new chip in place of the last. rig_start() probes it too. */
+/* A new chip in place of the last. rig_start() probes it too, on one lane by
+ * nordrv_probe_serial(). */
 void rig_open(const char *part, const char *variants, uint32_t wiring);
 void rig_probe(void);
 void rig_start(const char *part, uint32_t wiring);

@@ -64,6 +64,8 @@ TEST(a_port_that_cannot_work_is_refused)
         expect(NORDRV_ERR_ARGUMENT, nordrv_erase(&rig.flash, 0, 4096));
     }
     expect(NORDRV_ERR_ARGUMENT, nordrv_probe_parallel(&rig.flash, &rig.port));
+    rig.port.flags = DUAL;
+    expect(NORDRV_ERR_ARGUMENT, nordrv_probe_serial(&rig.flash, &rig.port));
     expect(0, rig.transfers);
 }
 
@@ -72,6 +74,8 @@ TEST(a_zeroed_handle_has_no_chip)
     uint8_t byte;
     rig_open("S25FL128L", NULL, PLAIN);
     expect(NORDRV_ERR_NO_CHIP, nordrv_read(&rig.flash, 0, &byte, 1));
+    assert_string_equal(nordrv_get_name(&rig.flash), "");
+    expect(NORDRV_ERR_NO_CHIP, nordrv_sector_at(&rig.flash, 0, &(struct nordrv_range){0, 0}));
     expect(NORDRV_ERR_NO_CHIP, nordrv_sleep(&rig.flash));
     expect(NORDRV_ERR_NO_CHIP, nordrv_reset(&rig.flash));
     expect(NORDRV_ERR_NO_CHIP, nordrv_release(&rig.flash));

@@ -125,16 +125,48 @@ TEST(a_power_cut_in_a_job_is_no_chip_and_an_erase_recovers_from_every_tear)
     }
 }
 
+static void brown_out(enum norsim_tear tear)
+{
+    norsim_cut(rig.chip, tear);
+    norsim_power(rig.chip, true);
+    norsim_wait_ready(rig.chip);
+}
+
 /* The chip is back, idle and without an error bit, before the driver looks again. */
-TEST(a_brown_out_is_caught_by_reading_back)
+TEST(a_brown_out_between_two_polls_is_reported)
 {
     FOR_EACH (setup, rig_setups) {
-        rig_start(setup->part, setup->wiring | NORDRV_PORT_VERIFY);
-        ok(nordrv_program_start(&rig.flash, 0, rig_data(), 64));
-        norsim_cut(rig.chip, NORSIM_TEAR_START);
-        norsim_power(rig.chip, true);
-        norsim_wait_ready(rig.chip);
-        check(nordrv_wait(&rig.flash) < 0);
+        for (int erasing = 0; erasing < 2; erasing++) {
+            rig_start(setup->part, setup->wiring);
+            uint32_t sector = rig.info->regions[0].sector_size;
+            bool marked = rig_is("FL-S") || rig_is("FL-L");
+            rig_load(0, erasing ? sector : 0);
+            ok(erasing ? nordrv_erase_start(&rig.flash, 0, sector)
+                       : nordrv_program_start(&rig.flash, 0, rig_data(), 64));
+            norsim_wait(rig.chip, 100000);
+            brown_out(marked ? NORSIM_TEAR_WEAK : NORSIM_TEAR_START); /* weak cells read right */
+            /* A chip that has left QPI mode no longer hears the driver. */
+            int status = setup->wiring == QPI ? NORDRV_ERR_NO_CHIP : NORDRV_ERR_RESTARTED;
+            expect(marked ? status : NORDRV_ERR_FAILED, nordrv_wait(&rig.flash));
+            ok(nordrv_reset(&rig.flash));
+            rig_check_works(0);
+        }
+    }
+}
+
+static int lose_bank_writes(const struct nordrv_spi_op *op)
+{
+    return op->opcode == 0x17 ? 0 : rig.wire.spi(rig.chip, op);
+}
+
+TEST(an_fl_s_is_read_back_if_it_keeps_no_mark_or_the_port_asks)
+{
+    for (int asked = 0; asked < 2; asked++) {
+        rig_open("S25FL127S", NULL, asked ? NORDRV_PORT_VERIFY : PLAIN);
+        rig.spi = asked ? NULL : lose_bank_writes;
+        rig_probe();
+        ok(program());
+        expect(5, rig.sent[0x0C]); /* 300 bytes, 64 at a time */
     }
 }
 
@@ -256,19 +288,82 @@ TEST(a_setting_with_one_transfer_lost_succeeds_only_if_it_took_effect)
     }
 }
 
-static int lose_erases(const struct nordrv_spi_op *op)
+static int lose_serial_writes(const struct nordrv_spi_op *op)
 {
-    bool erase = op->opcode == 0x21 || op->opcode == 0xD8;
-    return erase ? 0 : rig.wire.spi(rig.chip, op);
+    return op->address_bytes && !op->rx ? 0 : rig.wire.spi(rig.chip, op);
 }
 
-TEST(a_dropped_erase_is_reported_though_the_sector_reads_blank)
+static int lose_parallel_erases(const struct nordrv_parallel_op *op)
 {
-    static const char *const parts[] = {"S25FL001D", "S25FL127S", "S25FL256L"};
-    FOR_EACH (part, parts) {
-        rig_start(*part, PLAIN);
-        rig.spi = lose_erases;
+    return op->tx && *(const uint8_t *)op->tx == 0x30 ? 0 : rig.wire.parallel(rig.chip, op);
+}
+
+TEST(a_dropped_write_is_reported_though_the_cells_read_as_asked)
+{
+    FOR_EACH (setup, rig_setups) {
+        rig_start(setup->part, setup->wiring);
+        rig.spi = lose_serial_writes;
+        rig.parallel = lose_parallel_erases;
         expect(NORDRV_ERR_FAILED, erase());
+        if (rig.port.spi) {
+            expect(NORDRV_ERR_FAILED, nordrv_program(&rig.flash, 0, "\xFF", 1));
+        }
+    }
+}
+
+TEST(an_erase_of_blank_cells_with_a_transfer_lost_succeeds_only_if_it_ran)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (unsigned lost = 1; lost < 60; lost++) {
+            rig_start(setup->part, setup->wiring);
+            snprintf(rig.context, sizeof rig.context, "lost %u", lost);
+            rig.drop_at = lost;
+            check(erase() < 0 || norsim_wear(rig.chip, NULL, 0, NORSIM_WEAR_ERASES) == 1);
+        }
+    }
+}
+
+TEST(a_parallel_erase_that_ends_unseen_still_succeeds)
+{
+    rig_start("S29GL128P", X16);
+    norsim_set(rig.chip, NORSIM_OPT_FAST_FORWARD, 0);
+    rig_check_works(0);
+    rig_check_works(16 * MIB - 1);
+}
+
+TEST(a_lost_cycle_is_never_made_up_for_by_the_next_command)
+{
+    for (unsigned lost = 1; lost < 120; lost++) {
+        uint8_t read[4];
+        rig_start("S29GL128P", X16);
+        snprintf(rig.context, sizeof rig.context, "lost %u", lost);
+        rig_load(0, sizeof read);
+        rig.drop_at = lost;
+        int status = nordrv_program(&rig.flash, 0, rig_data(), 2);
+        rig.drop_at = 0;
+        check(status < 0 || nordrv_read(&rig.flash, 0, read, sizeof read) == NORDRV_OK);
+        check(status < 0 || memcmp(read, rig_data(), sizeof read) == 0);
+        check(rig_holds(0, rig_data(), sizeof read) && rig_holds(sizeof read, NULL, 4 * KIB));
+        check(rig.stored_writes == 0 && !norsim_is_protected(rig.chip, 0));
+    }
+}
+
+TEST(a_job_whose_resume_is_lost_succeeds_only_if_it_ran)
+{
+    FOR_EACH (setup, rig_setups) {
+        for (int erasing = 0; erasing < 2; erasing++) {
+            rig_start(setup->part, setup->wiring);
+            ok(erasing ? nordrv_erase_start(&rig.flash, 0, rig.info->regions[0].sector_size)
+                       : nordrv_program_start(&rig.flash, 0, "\xFE", 1));
+            ok(nordrv_suspend(&rig.flash));
+            rig.drop_at = rig.transfers + 1;
+            nordrv_resume(&rig.flash);
+            if (nordrv_wait(&rig.flash) == NORDRV_ERR_NO_CHIP) {
+                rig_probe();
+            }
+            check(rig_holds(0, erasing ? "\xFF" : "\xFE", 1));
+            rig_check_works(0);
+        }
     }
 }
 
@@ -286,6 +381,9 @@ TEST(a_bus_error_at_any_transfer_stops_all_traffic)
             expect(NORDRV_ERR_BUS, status);
             expect(NORDRV_ERR_BUS, program());
             check(rig.transfers == at);
+            struct nordrv_range sector = {0, 0};
+            status = nordrv_sector_at(&rig.flash, 0, &sector);
+            check(status == NORDRV_OK ? sector.length >= 4 * KIB : status == NORDRV_ERR_BUS);
         }
     }
 }
@@ -300,13 +398,18 @@ int main(void)
         cmocka_unit_test(an_aged_chip_still_works),
         cmocka_unit_test(an_absent_chip_is_no_chip_at_either_level),
         cmocka_unit_test(a_power_cut_in_a_job_is_no_chip_and_an_erase_recovers_from_every_tear),
-        cmocka_unit_test(a_brown_out_is_caught_by_reading_back),
+        cmocka_unit_test(a_brown_out_between_two_polls_is_reported),
+        cmocka_unit_test(an_fl_s_is_read_back_if_it_keeps_no_mark_or_the_port_asks),
         cmocka_unit_test(a_program_that_torn_cells_refuse_is_reported),
         cmocka_unit_test(an_early_dq7_is_not_taken_for_data),
         cmocka_unit_test(a_write_with_any_one_transfer_lost_succeeds_only_if_it_happened),
         cmocka_unit_test(an_fl_l_probe_with_part_of_its_set_up_lost_fails_or_reads_right),
         cmocka_unit_test(a_setting_with_one_transfer_lost_succeeds_only_if_it_took_effect),
-        cmocka_unit_test(a_dropped_erase_is_reported_though_the_sector_reads_blank),
+        cmocka_unit_test(a_dropped_write_is_reported_though_the_cells_read_as_asked),
+        cmocka_unit_test(an_erase_of_blank_cells_with_a_transfer_lost_succeeds_only_if_it_ran),
+        cmocka_unit_test(a_parallel_erase_that_ends_unseen_still_succeeds),
+        cmocka_unit_test(a_lost_cycle_is_never_made_up_for_by_the_next_command),
+        cmocka_unit_test(a_job_whose_resume_is_lost_succeeds_only_if_it_ran),
         cmocka_unit_test(a_bus_error_at_any_transfer_stops_all_traffic),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

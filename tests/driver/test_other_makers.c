@@ -180,6 +180,54 @@ TEST(a_damaged_table_gives_a_refusal_or_a_sound_geometry)
     check(accepted > 500 && accepted < 2900);
 }
 
+/* The FL-L's RSFDP follows its address mode, as that of its sibling the S25FL064L does. */
+TEST(a_table_is_found_in_either_address_mode)
+{
+    static const struct setup setups[] = {{"S25FL128L", PLAIN}, {"S25FL256L", DUAL}};
+    FOR_EACH (setup, setups) {
+        open_foreign(setup->part, setup->wiring);
+        rig_spi("B7");
+        rig_probe();
+        rig_check_works(rig.info->size - 1);
+        expect(1, rig_register(0x15) & 1);
+    }
+    open_foreign("S25FL256L", DUAL | NORDRV_PORT_4BYTE_MODE);
+    patch(6, "\0", 1);
+    patch(0x33F, "\x01", 1);
+    rig_probe();
+    rig_check_works(31 * MIB);
+    check(rig.sent[0xB7] == 1 && rig.sent[0x3B] > 0);
+}
+
+TEST(an_erase_times_out_by_the_table_or_else_after_16_s)
+{
+    for (int tuned = 0; tuned < 2; tuned++) {
+        open_foreign("S25FL128L", tuned ? DUAL : PLAIN);
+        rig_probe();
+        norsim_set(rig.chip, NORSIM_OPT_TIME_SCALE, 1000000000);
+        expect(NORDRV_ERR_TIMEOUT, nordrv_erase(&rig.flash, 0, 4 * KIB));
+        /* Twice the table's 192 ms, in ticks of 10. */
+        expect(tuned ? 4 : 160, norsim_time(rig.chip) / 100000000);
+    }
+}
+
+static int foreign_without_erases(const struct nordrv_spi_op *op)
+{
+    return op->opcode == 0x20 ? 0 : foreign_spi(op);
+}
+
+TEST(a_dropped_erase_of_blank_cells_is_reported_unless_wel_says_nothing)
+{
+    for (int sticky = 0; sticky < 2; sticky++) {
+        open_foreign("S25FL128L", sticky ? NORDRV_PORT_STICKY_WEL : PLAIN);
+        rig.spi = foreign_without_erases;
+        rig_probe();
+        expect(sticky ? NORDRV_OK : NORDRV_ERR_FAILED, nordrv_erase(&rig.flash, 0, 4 * KIB));
+        rig_load(100, 1);
+        expect(NORDRV_ERR_FAILED, nordrv_erase(&rig.flash, 0, 4 * KIB));
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -190,6 +238,9 @@ int main(void)
         cmocka_unit_test(a_chip_with_a_sector_map_or_no_table_is_refused),
         cmocka_unit_test(boot_sectors_go_where_the_boot_flag_says),
         cmocka_unit_test(a_damaged_table_gives_a_refusal_or_a_sound_geometry),
+        cmocka_unit_test(a_table_is_found_in_either_address_mode),
+        cmocka_unit_test(an_erase_times_out_by_the_table_or_else_after_16_s),
+        cmocka_unit_test(a_dropped_erase_of_blank_cells_is_reported_unless_wel_says_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

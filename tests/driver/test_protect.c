@@ -282,6 +282,27 @@ TEST(wp_low_on_a_parallel_chip_is_reported_as_protection)
     rig_check_works(0);
 }
 
+TEST(wp_low_refuses_the_erase_of_a_blank_sector_too)
+{
+    rig_start("S29GL128P", X16);
+    norsim_set_pin(rig.chip, NORSIM_PIN_WP, NORSIM_LOW);
+    expect(NORDRV_ERR_PROTECTED, nordrv_erase(&rig.flash, 16 * MIB - 128 * KIB, 128 * KIB));
+    norsim_set_pin(rig.chip, NORSIM_PIN_WP, NORSIM_HIGH);
+    rig_check_works(16 * MIB - 1);
+}
+
+TEST(an_fl_l_keeps_a_volatile_unprotect_through_a_refused_change)
+{
+    rig_start("S25FL128L", PLAIN);
+    ok(nordrv_protect(&rig.flash, 0, MIB, NORDRV_PERSISTENT));
+    ok(nordrv_unprotect(&rig.flash, 0, MIB, NORDRV_VOLATILE));
+    expect(NORDRV_ERR_ALIGN, nordrv_protect(&rig.flash, 2 * MIB, MIB, NORDRV_PERSISTENT));
+    ok(nordrv_otp_lock(&rig.flash, 0, NORDRV_IRREVERSIBLE));
+    check_protected(0, 0);
+    ok(nordrv_protect(&rig.flash, MIB, MIB, NORDRV_PERSISTENT));
+    check_protected(0, 2 * MIB);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -298,6 +319,8 @@ int main(void)
         cmocka_unit_test(only_the_password_opens_persistent_protection),
         cmocka_unit_test(password_mode_is_not_chosen_unless_the_password_reads_back),
         cmocka_unit_test(wp_low_on_a_parallel_chip_is_reported_as_protection),
+        cmocka_unit_test(wp_low_refuses_the_erase_of_a_blank_sector_too),
+        cmocka_unit_test(an_fl_l_keeps_a_volatile_unprotect_through_a_refused_change),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -296,6 +296,21 @@ TEST(a_restart_inside_any_call)
     }
 }
 
+TEST(a_chip_that_srp1_holds_in_qpi_is_driven_there)
+{
+    static const char *const registers[] = {"01 00 01 68 73", "01 00 01 69 08"};
+    FOR_EACH (written, registers) {
+        for (unsigned i = 0; i < 4; i++) {
+            open_chip("S25FL256L", i & 2 ? QPI_DDR : QPI | NORDRV_PORT_STAY_SPI);
+            norsim_set(rig.chip, NORSIM_OPT_FLOAT_LEVEL, i & 1);
+            rig_spi("50");
+            rig_spi(*written);
+            norsim_wait_ready(rig.chip);
+            check_recovers("QPI with SRP1");
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -305,6 +320,7 @@ int main(void)
         cmocka_unit_test(parallel_states),
         cmocka_unit_test(a_buffer_load_at_the_address_that_the_probe_writes_to),
         cmocka_unit_test(a_restart_inside_any_call),
+        cmocka_unit_test(a_chip_that_srp1_holds_in_qpi_is_driven_there),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
