@@ -35,7 +35,7 @@ struct job {
 /* Erase times are in hundredths of a second. */
 #define ERASE_TICK_US UINT32_C(10000)
 #define MS(ms) (((ms) + 9) / 10)
-#define SECONDS(s) ((s)*100)
+#define SECONDS(s) ((s)*100U)
 
 struct erase_type {
     uint8_t opcode;

@@ -1,5 +1,5 @@
-/* All that makes a serial chip faster than serial_probe.c leaves it: two and four lanes, QPI, DDR
- * and longer latencies. Only nordrv_probe_multi_io() leads here, so other programs link none. */
+/* What makes a serial chip faster than serial_probe.c leaves it: two and four lanes, QPI, DDR and
+ * longer latencies. It has a probe and a struct bus of its own, so that the linker can drop it. */
 #include "serial.h"
 
 #define LONG_LATENCY 13
@@ -161,9 +161,12 @@ static void begin(struct device *dev)
     nordrv_spi_send(dev, dev->job.data, length);
 }
 
-static const struct bus multi_io_bus = {nordrv_probe_multi_io,      read_array,
-                                        nordrv_serial_is_protected, begin,
-                                        nordrv_serial_check,        nordrv_serial_finish};
+static const struct bus multi_io_bus = {.probe = nordrv_probe_multi_io,
+                                        .read = read_array,
+                                        .is_protected = nordrv_serial_is_protected,
+                                        .begin = begin,
+                                        .check = nordrv_serial_check,
+                                        .finish = nordrv_serial_finish};
 
 int nordrv_probe_multi_io(struct nordrv *flash, const struct nordrv_port *port)
 {

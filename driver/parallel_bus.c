@@ -352,5 +352,9 @@ static int finish(struct device *dev, int status)
     return status;
 }
 
-const struct bus nordrv_parallel_bus = {
-    nordrv_probe_parallel, read_array, is_protected, begin, check, finish};
+const struct bus nordrv_parallel_bus = {.probe = nordrv_probe_parallel,
+                                        .read = read_array,
+                                        .is_protected = is_protected,
+                                        .begin = begin,
+                                        .check = check,
+                                        .finish = finish};

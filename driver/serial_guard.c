@@ -31,13 +31,12 @@ struct span nordrv_bp_open_span(const struct device *dev, uint8_t sr1, uint8_t c
 /* FL-L Table 38. */
 void nordrv_narrow_by_pointer(struct device *dev, struct span *open)
 {
-    uint32_t pointer = 0;
-    for (uint32_t address = 0x3B; address >= 0x39; address--) {
-        pointer = (pointer | nordrv_fl_l_read_any(dev, address)) << 8;
-    }
+    uint32_t pointer = (uint32_t)nordrv_fl_l_read_any(dev, 0x39) << 8;
     if (pointer & FL_L_POINTER_OFF) {
         return;
     }
+    pointer |= (uint32_t)nordrv_fl_l_read_any(dev, 0x3A) << 16;
+    pointer |= (uint32_t)nordrv_fl_l_read_any(dev, 0x3B) << 24;
     /* Even a pointer that protects nothing makes a chip erase fail. */
     dev->part.serial.erase[ERASE_CHIP].size_log2 = 0;
     uint32_t sector = pointer & (dev->info.size - 0x1000);

@@ -124,9 +124,12 @@ static void begin(struct device *dev)
     nordrv_spi_send(dev, dev->job.data, nordrv_serial_prepare_step(dev));
 }
 
-static const struct bus one_lane_bus = {nordrv_probe_serial,        read_array,
-                                        nordrv_serial_is_protected, begin,
-                                        nordrv_serial_check,        nordrv_serial_finish};
+static const struct bus one_lane_bus = {.probe = nordrv_probe_serial,
+                                        .read = read_array,
+                                        .is_protected = nordrv_serial_is_protected,
+                                        .begin = begin,
+                                        .check = nordrv_serial_check,
+                                        .finish = nordrv_serial_finish};
 
 int nordrv_probe_serial(struct nordrv *flash, const struct nordrv_port *port)
 {

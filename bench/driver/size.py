@@ -15,7 +15,8 @@ API = re.findall(r"NORDRV_API [^(#]*\b(nordrv_\w+)\(",
                  (ROOT / "include/norkit/driver.h").read_text())
 TARGET = 3600
 USES: list[tuple[str, list[str], list[str]]] = [
-    (f"serial probe, read, program, erase (target {TARGET:,})", [], ["nordrv_probe_serial", *ARRAY]),
+    (f"serial probe, read, program, erase (target {TARGET:,})", [],
+     ["nordrv_probe_serial", *ARRAY]),
     ("the same with dual, quad, QPI and DDR", [], ["nordrv_probe_multi_io", *ARRAY]),
     ("parallel probe, read, program, erase", [], ["nordrv_probe_parallel", *ARRAY]),
     ("every call, NORDRV_NO_PARALLEL", ["-DNORDRV_NO_PARALLEL"],
@@ -25,6 +26,7 @@ USES: list[tuple[str, list[str], list[str]]] = [
     ("every call", [], API),
 ]
 INDIRECT = "__indirect_call"
+PROBES_AGAIN = r"nordrv_(reset|release|store_read_mode|fl_l_change|fl_l_edit_stored)"
 
 
 class CallGraph:
@@ -39,7 +41,8 @@ class CallGraph:
                 self.frames[name] = int(size)
             for caller, callee in re.findall(r'sourcename: "([^"]+)" targetname: "([^"]+)"', text):
                 self.calls.setdefault(caller, set()).add(callee)
-        self.bus = self.table_entries("bus", kept)
+        self.probes = {name for name in self.table_entries("bus", kept) if "_probe_" in name}
+        self.bus = self.table_entries("bus", kept) - self.probes
         self.otp = self.table_entries("otp_area", kept)
 
     def table_entries(self, struct: str, kept: set[str]) -> set[str]:
@@ -55,6 +58,8 @@ class CallGraph:
         callees = set(self.calls.get(name, ()))
         if INDIRECT in callees and not re.search(r"(spi_send|:transfer|nordrv_delay)", name):
             callees |= self.otp if re.search(r"nordrv_(otp|unique)|/otp\.c:", name) else self.bus
+        if re.fullmatch(PROBES_AGAIN, name):
+            callees |= self.probes
         if name == "nordrv_fl_l_edit_stored":
             callees |= {edit for edit in self.frames if re.search("bp_set_wp|:store_lock", edit)}
         below = [self.depth(callee, (*above, name)) for callee in callees - {name, *above}]

@@ -1,8 +1,8 @@
 /* libnordrv: a driver for serial and parallel NOR flash. Freestanding C99, no heap, no static RAM.
  *
- * Errors.  A function returns NORDRV_OK or a negative enum nordrv_status. NORDRV_ERR_TIMEOUT and
- *          those below it leave the chip in an unknown state, so every later call repeats them
- *          until a probe or nordrv_reset() succeeds. So does any error of a probe.
+ * Errors.  A function returns NORDRV_OK or a negative enum nordrv_status. NORDRV_ERR_TIMEOUT,
+ *          NO_CHIP, BUS and RESTARTED leave the chip in an unknown state, so every later call
+ *          repeats them until a probe or nordrv_reset() succeeds. So does any error of a probe.
  * Units.   Offsets and lengths are bytes on every bus. Times are microseconds.
  * Growth.  Enums gain values, and structs gain members at the end; struct nordrv keeps its size.
  * Threads. Use one struct nordrv from one thread at a time. */
