@@ -319,6 +319,14 @@ TEST(an_erase_of_blank_cells_with_a_transfer_lost_succeeds_only_if_it_ran)
             snprintf(rig.context, sizeof rig.context, "lost %u", lost);
             rig.drop_at = lost;
             check(erase() < 0 || norsim_wear(rig.chip, NULL, 0, NORSIM_WEAR_ERASES) == 1);
+
+            /* A parallel chip is briefly busy with an erase that it refuses, too. */
+            rig_start(setup->part, setup->wiring);
+            if (rig.port.parallel) {
+                ok(nordrv_protect(&rig.flash, 0, 128 * KIB, NORDRV_VOLATILE));
+                rig.drop_at = rig.transfers + lost;
+                check(erase() < 0);
+            }
         }
     }
 }
@@ -341,6 +349,7 @@ TEST(a_lost_cycle_is_never_made_up_for_by_the_next_command)
         rig.drop_at = lost;
         int status = nordrv_program(&rig.flash, 0, rig_data(), 2);
         rig.drop_at = 0;
+        norsim_wait_ready(rig.chip);
         check(status < 0 || nordrv_read(&rig.flash, 0, read, sizeof read) == NORDRV_OK);
         check(status < 0 || memcmp(read, rig_data(), sizeof read) == 0);
         check(rig_holds(0, rig_data(), sizeof read) && rig_holds(sizeof read, NULL, 4 * KIB));
