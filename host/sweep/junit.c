@@ -12,7 +12,7 @@ bool junit_open(struct junit *junit, const char *path, const char *const *inputs
         return false;
     }
     junit->suite = suite;
-    junit->cases = tmpfile();
+    junit->cases = scratch_file();
     if (!junit->cases) {
         error_set_errno(error, "cannot make a temporary file for %s", path);
         output_abandon(&junit->output);

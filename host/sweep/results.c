@@ -91,7 +91,7 @@ static bool make_folders(const char *path, struct error *error)
     return true;
 }
 
-/* Leaves `path` empty if the image is past the limit, or would replace an input. */
+/* Leaves `path` empty if the image is past the limit, would replace an input, or is not written. */
 static bool keep_image(struct results *results, const struct outcome *outcome, struct buffer *path,
                        struct error *error)
 {
@@ -104,9 +104,13 @@ static bool keep_image(struct results *results, const struct outcome *outcome, s
         buffer_truncate(path, 0);
         return true;
     }
+    if (!make_folders(request->keep_folder, error) ||
+        !chipfile_create(buffer_text(path), outcome->chip, true, error)) {
+        buffer_truncate(path, 0);
+        return false;
+    }
     results->kept++;
-    return make_folders(request->keep_folder, error) &&
-           chipfile_create(buffer_text(path), outcome->chip, true, error);
+    return true;
 }
 
 /* Control characters are left out, so that the command's output stays text on a terminal. */

@@ -112,6 +112,11 @@ def test_crashes_hangs_and_wild_output():
     assert "<&]]>ÿ" in ElementTree.parse("out.xml").find(".//failure").text
 
 
+def test_an_image_that_was_not_written_is_not_named():
+    result = sweep("--keep a.nor/x", "false", status=2)
+    assert "cut 1 failed" in result.stdout and "image" not in result.stdout
+
+
 def test_it_stops_early_on_request():
     assert "2 of 2 cuts failed; 24 not tried" in sweep("--max-failures 2", "false", status=1).stdout
 
