@@ -80,6 +80,15 @@ static bool parts_commands(const struct window *window, size_t fall, uint64_t cl
                : clocks % 8 == 0 && nk_is_common_opcode(nk_glimpse_byte(&next, 0, 1, false));
 }
 
+/* Whether a header ends here, and the host goes on with the zeros that clock an answer in. */
+static bool awaits_answer(const struct window *window, size_t fall, uint64_t clocks)
+{
+    struct glimpse next;
+    glimpse_frame(window, fall, 0, &next);
+    return clocks % 8 == 0 && clocks <= LONGEST_HEADER && !nk_glimpse_is_quad(&next) &&
+           nk_glimpse_byte(&next, 0, 1, false) == 0;
+}
+
 /* CS# is high for one sample, which a true deselect can be too. But for that the clock pauses, and
  * a command follows. */
 static bool is_deselect(const struct window *window, size_t rise, size_t fall, uint64_t clocks)
@@ -112,8 +121,10 @@ static bool is_deselect(const struct window *window, size_t rise, size_t fall, u
     if (gap <= (shortest < 4 * sample ? shortest : longest + jitter)) {
         return false;
     }
-    if (is_even ? gap + !window->is_sampled > longest + sample : gap > 2 * longest) {
-        return true;
+    /* A host that pauses between its bytes may pause for any time, and a spike may fall there. */
+    if (is_even ? gap + !window->is_sampled > longest + sample
+                : gap > 2 * longest && !window->is_sampled) {
+        return !window->is_sampled || !awaits_answer(window, fall, clocks);
     }
     if (gap <= longest && clocks > LONGEST_HEADER && before.si_levels == 3) {
         return false; /* in the data of a program, some byte is bound to look like an opcode */

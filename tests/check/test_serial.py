@@ -1,8 +1,9 @@
 """What a check concludes from a serial chip, and what it must not."""
+import itertools
 import random
 
 import pytest
-from captures import CS, NAMES, Bus, check, lanes, opcodes, record, rules, send
+from captures import CS, IDLE, NAMES, SCK, Bus, check, lanes, opcodes, record, rules, send
 from norkit_cli import SANITIZED, SOURCE, norkit
 
 FL_L = ("--part", "S25FL128L")
@@ -275,6 +276,24 @@ def test_spikes_on_cs_at_any_sample_rate(tmp_path, period, mode):
     result = check(bus.sr(tmp_path / "a.sr", samples), *FL_L)
     assert opcodes(result) == " ".join(["06 02 05 05 EB"] * 12)
     assert (result["reports"], result["spikes"]) == ([], 150)
+
+
+@pytest.mark.parametrize("period", [2, 10])
+def test_spikes_where_a_host_pauses_between_bytes(tmp_path, period):
+    bus = Bus(rate=10_000_000, period=period)
+    pauses = itertools.cycle([1, 20, 3])
+    for frame in ("06", "20001000", "0500"):
+        for byte in bytes.fromhex(frame):
+            for lines in send(f"{byte:02X}"):
+                bus.hold(lines << 2, period / 2)
+                bus.hold(lines << 2 | SCK, period / 2)
+            pause = next(pauses) * period
+            for levels, samples in ((IDLE & ~CS, pause), (IDLE, 1), (IDLE & ~CS, pause)):
+                bus.hold(levels, samples)
+        bus.hold(IDLE, 20)
+        bus.hold(IDLE & ~CS, period)
+    result = check(bus.sr(tmp_path / "a.sr", names=NAMES[:3]), *FL_L)
+    assert (opcodes(result), result["reports"]) == ("06 20 05", [])
 
 
 def test_a_deselect_of_one_sample_is_no_spike(tmp_path):
