@@ -1,5 +1,5 @@
-/* `norkit sweep -- true` on a script ten times as long, on a chip a thousand times as large, and
- * with two jobs. The argument is the norkit command. */
+/* `norkit sweep` on a script ten times as long, on a chip a thousand times as large, and with two
+ * jobs. The argument is the norkit command. */
 #define _GNU_SOURCE
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +15,7 @@ struct job {
     int is_parallel;
     unsigned programs;
     const char *jobs;
+    const char *shell_command; /* NULL to run `true` */
 };
 
 static void write_script(FILE *out, const struct job *job)
@@ -42,8 +43,8 @@ static void sweep(const struct job *job)
     if (pid == 0) {
         dup2(fileno(script), STDIN_FILENO);
         if (freopen("/dev/null", "w", stdout) && freopen("/dev/null", "w", stderr)) {
-            execl(job->norkit, "norkit", "sweep", "-", "--jobs", job->jobs, "--", "true", "{}",
-                  (char *)NULL);
+            execl(job->norkit, "norkit", "sweep", "-", "--jobs", job->jobs, "--",
+                  job->shell_command ? "sh" : "true", "-c", job->shell_command, (char *)NULL);
         }
         _exit(EXIT_FAILURE);
     }
@@ -71,17 +72,21 @@ int main(int argc, char **argv)
     if (argc != 2) {
         return EXIT_FAILURE;
     }
-    const struct job usual = {argv[1], 0, PROGRAMS, "1"};
-    struct job longer[] = {{argv[1], 0, 100, "1"}, {argv[1], 0, 10, "1"}};
-    struct job larger[] = {{argv[1], 1, PROGRAMS, "1"}, usual};
-    struct job parallel[] = {{argv[1], 0, PROGRAMS, "2"}, usual};
+    static const char counting[] = "i=0; while [ $i -lt 50000 ]; do i=$((i + 1)); done";
+    const struct job usual = {argv[1], 0, PROGRAMS, "1", NULL};
+    struct job longer[] = {{argv[1], 0, 100, "1", NULL}, {argv[1], 0, 10, "1", NULL}};
+    struct job larger[] = {{argv[1], 1, PROGRAMS, "1", NULL}, usual};
+    struct job idle[] = {{argv[1], 0, PROGRAMS, "2", NULL}, usual};
+    struct job busy[] = {{argv[1], 0, 5, "2", counting}, {argv[1], 0, 5, "1", counting}};
     bench_run_scaled(&(struct bench_row){"A trial of `norkit sweep` among 100 operations",
                                          "among 10", work, baseline, longer, BENCH_TIME_AT_MOST,
                                          1.5, ROUNDS},
                      10);
     bench_run(&(struct bench_row){"A trial of `norkit sweep` on an S29GL01GP", "on an S25FL001D",
                                   work, baseline, larger, BENCH_TIME_AT_MOST, 1.5, ROUNDS});
-    bench_run(&(struct bench_row){"`norkit sweep` with two jobs", "one job", work, baseline,
-                                  parallel, BENCH_RATE_AT_LEAST, 1.8, ROUNDS});
+    bench_run(&(struct bench_row){"`norkit sweep` with two jobs, of a shell loop", "one job", work,
+                                  baseline, busy, BENCH_RATE_AT_LEAST, 1.8, ROUNDS});
+    bench_run(&(struct bench_row){"`norkit sweep` with two jobs, of `true`", "one job", work,
+                                  baseline, idle, BENCH_RATE_AT_LEAST, 1.8, ROUNDS});
     return 0;
 }

@@ -9,7 +9,7 @@
 #include "harness.h"
 #include "norsim_port.h"
 
-enum { RECORD = 32, RING = 128 << 10, CHECKED = 32, OPERATIONS = 2500, REPLAYS = 100, ROUNDS = 5 };
+enum { RECORD = 32, RING = 128 << 10, CHECKED = 32, OPERATIONS = 2500, REPLAYS = 100, ROUNDS = 15 };
 
 static struct nordrv_port port;
 static struct nordrv flash;
