@@ -25,14 +25,17 @@ static enum mode context(const struct gl_p *gl)
     return at_vhh(gl) ? BYPASS : READ;
 }
 
-/* A16 and up, and DQ15 to DQ8, do not count (12.1, notes 4 and 5). */
-static bool fits(const struct sequence *row, unsigned index, const struct cycle *cycle,
-                 uint32_t width)
+/* What the table sees of a cycle: not A16 and up, nor DQ15 to DQ8 (12.1, notes 4 and 5). */
+struct key {
+    unsigned code, address, column;
+};
+
+static bool fits(const struct sequence *row, unsigned index, struct key key)
 {
     const unsigned code = row->cycles[index].code;
     const unsigned place = row->cycles[index].place;
-    return (code == (cycle->data & 0xFFU) || code == DATA) &&
-           (place < AT_555 || cycle->address % (SECTOR_SIZE / width) == places[place][width - 1]);
+    return (code == key.code || code == DATA) &&
+           (place < AT_555 || key.address == places[place][key.column]);
 }
 
 /* Lists the rows that the cycle starts or continues. `found` may be the list of candidates. */
@@ -40,11 +43,13 @@ static unsigned find_rows(const struct gl_p *gl, const struct cycle *cycle, uint
                           uint8_t *found)
 {
     const struct machine *now = &gl->now;
+    const struct key key = {cycle->data & 0xFFU, cycle->address & (SECTOR_SIZE / width - 1),
+                            width - 1};
     unsigned count = 0;
     if (now->matched) {
         for (unsigned i = 0; i < now->candidate_count; i++) {
             const struct sequence *row = &nk_gl_sequences[now->candidates[i]];
-            if (row->length > now->matched && fits(row, now->matched, cycle, width)) {
+            if (row->length > now->matched && fits(row, now->matched, key)) {
                 found[count++] = now->candidates[i];
             }
         }
@@ -52,7 +57,7 @@ static unsigned find_rows(const struct gl_p *gl, const struct cycle *cycle, uint
     }
     const enum mode mode = context(gl);
     for (size_t i = 0; i < nk_gl_sequence_count; i++) {
-        if ((nk_gl_sequences[i].modes & mode) && fits(&nk_gl_sequences[i], 0, cycle, width)) {
+        if ((nk_gl_sequences[i].modes & mode) && fits(&nk_gl_sequences[i], 0, key)) {
             found[count++] = (uint8_t)i;
         }
     }

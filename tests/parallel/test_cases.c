@@ -123,7 +123,7 @@ static void run_case(const char *path, bool strobes_ce)
         fail_msg("%s", error.text);
     }
     struct norsim *chip = session_chip(session);
-    struct twin twin = {.tap = {compare, note_by_cycles, close_twin, NULL},
+    struct twin twin = {.tap = {.step = compare, .report = note_by_cycles, .close = close_twin},
                         .board = board_of(norsim_clone(chip)),
                         .script = script};
     twin.board.strobes_ce = strobes_ce;
