@@ -1,5 +1,6 @@
 /* For LD_PRELOAD: makes allocation number FAIL_AT, from 1, fail. Without FAIL_AT it prints how many
- * there were. Those before main() are the loader's and a sanitizer's, and are not counted. */
+ * there were. Those before main() are the loader's and a sanitizer's, and those in destructors are
+ * gcov's. Neither are counted. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -26,6 +27,23 @@ __attribute__((destructor)) static void finish(void)
     }
 }
 
+static void stop_counting(void)
+{
+    counting = false;
+}
+
+static bool next_one_fails(void)
+{
+    if (!counting) {
+        return false;
+    }
+    /* Registered in start(), the handler would run after the program's destructors. */
+    if (++count == 1) {
+        atexit(stop_counting);
+    }
+    return count == fail_at;
+}
+
 #define FAILING(name, arguments, ...)                                                              \
     void *name(__VA_ARGS__)                                                                        \
     {                                                                                              \
@@ -34,7 +52,7 @@ __attribute__((destructor)) static void finish(void)
             void *symbol = dlsym(RTLD_NEXT, #name);                                                \
             memcpy(&next, &symbol, sizeof next);                                                   \
         }                                                                                          \
-        if (counting && ++count == fail_at) {                                                      \
+        if (next_one_fails()) {                                                                    \
             errno = ENOMEM;                                                                        \
             return NULL;                                                                           \
         }                                                                                          \

@@ -1,4 +1,5 @@
 """Both modules in both simulators, against the datasheets' values."""
+import os
 import shutil
 import types
 
@@ -86,6 +87,7 @@ def test_boot_erase_and_program(simulator, name, tmp_path):
 if not SANITIZED:
     def test_a_harness_on_the_pin_api(tmp_path):
         command = verilator(tmp_path, "-Wall", "-CFLAGS", f"-I{SOURCE}/include",
+                            "-LDFLAGS", os.environ["NORKIT_CFLAGS"],
                             EXAMPLES / "qspi_controller.v", EXAMPLES / "pin_harness.cpp",
                             BUILD / "sim/libnorsim.a")
         assert run(*command) == "booted: Hello from flash!\n"
