@@ -30,7 +30,7 @@ endfunction()
 function(norkit_python_tests)
   file(GLOB files CONFIGURE_DEPENDS test_*.py)
   string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
-  set(flags "${CMAKE_C_FLAGS_${type}}")
+  set(flags "${CMAKE_C_FLAGS_${type}} -UNDEBUG") # such a program keeps its asserts
   if(NORKIT_SANITIZE)
     string(APPEND flags " -fsanitize=${NORKIT_SANITIZE}")
   endif()

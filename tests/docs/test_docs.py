@@ -69,7 +69,7 @@ def test_shell_commands(page, tmp_path):
                          ("build", BUILD)):
         (tmp_path / name).symlink_to(target)
     # A coverage build's libraries link only with its flags.
-    commands = 'cc() { command cc $NORKIT_CFLAGS -UNDEBUG "$@"; }\n' + commands
+    commands = 'cc() { command cc $NORKIT_CFLAGS "$@"; }\n' + commands
     run(["bash", "-e", "-c", commands], cwd=tmp_path,
         env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}:/usr/sbin"})
 
